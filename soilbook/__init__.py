@@ -1,0 +1,1 @@
+"""A soil laboratory's book: from bench sheets to reports."""

@@ -1,0 +1,18 @@
+"""Every quantity and every message, once, in English and French."""
+
+from soilbook.glossary.messages import LANGUAGES, say, show, word
+from soilbook.glossary.numbers import Precision, Span, round_half_away
+from soilbook.glossary.quantities import Quantity, quantities, quantity
+
+__all__ = [
+    "LANGUAGES",
+    "Precision",
+    "Quantity",
+    "Span",
+    "quantities",
+    "quantity",
+    "round_half_away",
+    "say",
+    "show",
+    "word",
+]

@@ -1,0 +1,112 @@
+"""The quantities of `terms/*.csv`. docs/adding-a-method.md describes the columns."""
+
+import csv
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+
+from soilbook.glossary.numbers import Precision
+
+KINDS = {"number", "text", "word", "date", "test", "file"}
+_AMERICAN = {"mould": "mold", "normalised": "normalized", "centre": "center", "programme": "program", "gauge": "gage"}
+_INTERVAL = re.compile(r"([\[(])(\S*) (\S*)([\])])")
+
+
+@dataclass(frozen=True, slots=True)
+class Interval:
+    """Written `[0 100]`, with a round bracket for an end left out and nothing for no end: `(0 )`."""
+
+    low: float = float("-inf")
+    high: float = float("inf")
+    with_low: bool = True
+    with_high: bool = True
+
+    @classmethod
+    def parse(cls, text: str) -> "Interval":
+        if not text:
+            return cls()
+        if not (match := _INTERVAL.fullmatch(text)):
+            raise ValueError(f"{text!r} is not an interval")
+        return cls(float(match[2] or "-inf"), float(match[3] or "inf"), match[1] == "[", match[4] == "]")
+
+    def __contains__(self, number: float) -> bool:
+        above = number >= self.low if self.with_low else number > self.low
+        return above and (number <= self.high if self.with_high else number < self.high)
+
+
+@dataclass(frozen=True, slots=True)
+class Quantity:
+    key: str
+    kind: str
+    unit: str
+    unit_required: bool  # a bare number could well be in either of two units
+    precision: Precision
+    symbol: str  # subscripts as ρ_d or D_{10}
+    en: str
+    fr: str
+    aliases: tuple[str, ...]
+    valid: Interval  # anything else is impossible
+    usual: Interval  # anything else is probably a slip of the pen
+    words: tuple[str, ...]  # what may stand in place of a number, such as NP
+
+    def label(self, lang: str) -> str:
+        return self.fr if lang == "fr" else self.en
+
+    @property
+    def name(self) -> str:
+        """The label that an English data sheet uses."""
+        return self.key.replace("_", " ")
+
+
+def _quantity(line: dict[str, str]) -> Quantity:
+    kind, unit = (line["unit"], "") if line["unit"] in KINDS else ("number", line["unit"])
+    return Quantity(
+        key=line["key"],
+        kind=kind,
+        unit=unit.removesuffix("!"),
+        unit_required=unit.endswith("!"),
+        precision=Precision.parse(line["precision"]),
+        symbol=line["symbol"],
+        en=line["en"],
+        fr=line["fr"],
+        aliases=tuple(filter(None, line["aliases"].split("|"))),
+        valid=Interval.parse(line["valid"]),
+        usual=Interval.parse(line["usual"]),
+        words=tuple(filter(None, line["words"].split("|"))),
+    )
+
+
+@cache
+def quantities() -> dict[str, Quantity]:
+    found: dict[str, Quantity] = {}
+    for path in sorted((Path(__file__).parent / "terms").glob("*.csv")):
+        with path.open(encoding="utf-8", newline="") as file:
+            for line in csv.DictReader(file, restval=""):
+                if line["key"] in found:
+                    raise ValueError(f"{path.name}: {line['key']} is already in the glossary")
+                found[line["key"]] = _quantity(line)
+    return found
+
+
+def quantity(key: str) -> Quantity:
+    return quantities()[key]
+
+
+@lru_cache(maxsize=8192)
+def fold(text: str) -> str:
+    """What is left of a label without case, accents, spacing and punctuation."""
+    text = text.casefold().replace("œ", "oe").replace("′", "'").replace("’", "'")
+    # A prime after a symbol tells effective from total stress; an apostrophe inside a name means nothing.
+    prime = "'" if "'" in text and len(text) <= 5 else ""
+    return "".join(letter for letter in unicodedata.normalize("NFKD", text) if letter.isalnum()) + prime
+
+
+def spellings(entry: Quantity) -> tuple[set[str], set[str], set[str]]:
+    """The folded labels of a quantity, from the most to the least certain: key, names, symbol."""
+    american = entry.name
+    for british, other in _AMERICAN.items():
+        american = american.replace(british, other)
+    names = {fold(name) for name in (american, entry.en, entry.fr, *entry.aliases)}
+    return {fold(entry.name)}, names, {fold(entry.symbol)} - {""}

@@ -1,0 +1,135 @@
+"""Conversion between units, and units as they are printed."""
+
+import math
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import Any
+
+STANDARD_GRAVITY = 9.80665
+
+# The units that labs use most, by size within each kind. They spare loading pint, which takes half a second.
+COMMON: tuple[dict[str, float], ...] = (
+    {"mg": 1e-3, "g": 1, "kg": 1e3},
+    {"um": 1e-3, "mm": 1, "cm": 10, "m": 1e3},
+    {"mm2": 1, "cm2": 1e2, "m2": 1e6},
+    {"mm3": 1e-3, "cm3": 1, "mL": 1, "L": 1e3, "m3": 1e6},
+    {"kg/m3": 1, "g/L": 1, "g/cm3": 1e3, "Mg/m3": 1e3, "t/m3": 1e3},
+    {"N": 1, "daN": 10, "kN": 1e3},
+    {"Pa": 1e-3, "kPa": 1, "kN/m2": 1, "bar": 100, "MPa": 1e3},
+    {"1/MPa": 1, "m2/MN": 1, "1/kPa": 1e3, "m2/kN": 1e3},
+    {"s": 1, "min": 60, "h": 3600, "day": 86400, "year": 365.25 * 86400},
+    {"m2/s": 1, "cm2/s": 1e-4, "m2/year": 1 / (365.25 * 86400)},
+    {"m/s": 1, "cm/s": 1e-2, "mm/min": 1e-3 / 60},
+)
+# pint counts all of these as pure numbers, and would turn degrees into percent.
+_PURE: tuple[dict[str, float], ...] = (
+    {"%": 1, "g/100g": 1, "g/kg": 0.1, "fraction": 100, "mm/mm": 100, "microstrain": 1e-4},
+    {"deg": 1, "rad": 180 / math.pi},
+)
+_TEMPERATURES = {"degC": (1.0, 0.0), "degF": (5 / 9, -160 / 9), "K": (1.0, -273.15)}
+_SPELLINGS = {
+    "": ("-", "1", "div", "divisions"),
+    "%": ("percent", "pct", "pourcent"),
+    "deg": ("°", "degree", "degrees", "degré", "degrés"),
+    "degC": ("°c", "oc", "c", "degc", "celsius"),
+    "degF": ("°f", "degf"),
+    "g": ("g", "gr", "gm", "grams", "grammes"),
+    "kg": ("kg",),
+    "lb": ("lbs", "lb"),
+    "um": ("μm", "micron", "microns"),
+    "mm": ("mm",),
+    "cm": ("cm",),
+    "in": ("inch", "inches", "in", '"', "po"),
+    "cm3": ("cc", "cm3"),
+    "mL": ("ml",),
+    "L": ("l",),
+    "kN": ("kn",),
+    "kPa": ("kpa",),
+    "MPa": ("mpa",),
+    "psi": ("psi",),
+    "Hz": ("hz",),
+    "s": ("sec", "secs", "seconds", "secondes", "s"),
+    "min": ("mins", "minutes", "min"),
+    "h": ("hr", "hrs", "hours", "heures", "h"),
+    "day": ("d", "days", "j", "jour", "jours"),
+    "year": ("yr", "years", "a", "an", "ans"),
+}
+_SPELT = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings}
+_FRENCH = {"day": "j", "year": "an", "in": "po"}
+_PRINTED = {"degC": "°C", "degF": "°F", "deg": "°", "um": "µm"}
+
+
+class UnitError(ValueError):
+    """A unit is unknown, or measures something else."""
+
+
+def canonical(unit: str) -> str:
+    """One spelling for `kg/m³`, `Kg / m^3` and `kg/m3`."""
+    unit = re.sub(r"[\s^]|\*\*", "", unicodedata.normalize("NFKC", unit)).rstrip(".")
+    unit = re.sub(r"/div(ision)?$", "", unit)
+    return "/".join(part if part == "1" and "/" in unit else _SPELT.get(part.lower(), part) for part in unit.split("/"))
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry()
+    registry.define("pcf = pound / foot ** 3")
+    registry.define("psf = force_pound / foot ** 2")
+    registry.define("ksf = 1000 * psf")
+    registry.define("tsf = 2000 * psf")
+    return registry
+
+
+def pint_factor(source: str, target: str) -> float:
+    # Only names, small powers, products and one division reach pint, which would evaluate any arithmetic.
+    if not re.fullmatch(r"(1|[A-Za-z]{1,12}-?\d?([.*·][A-Za-z]{1,12}-?\d?){0,2})(/[A-Za-z]{1,12}\d?)?", source):
+        raise UnitError(source)
+    registry = _registry()
+    try:
+        one, wanted = (
+            registry.Quantity(1.0, re.sub(r"(?<=[A-Za-z])(-?\d)", r"**\1", re.sub("[.·]", "*", unit)))
+            for unit in (source, target)
+        )
+        if not one.is_compatible_with(wanted):
+            # Labs write kg/cm2 for a stress, lb for a force and pcf for a unit weight.
+            one = one * registry.Quantity(STANDARD_GRAVITY, "m/s**2")
+        return float(one.to(wanted.units).magnitude)
+    except Exception as error:  # pint raises errors of many unrelated classes
+        raise UnitError(source) from error
+
+
+@lru_cache(maxsize=1024)
+def conversion(source: str, target: str) -> tuple[float, float]:
+    """The factor and offset that take a number from one unit to another."""
+    source, target = canonical(source), canonical(target)
+    if source == target:
+        return 1.0, 0.0
+    if source == "deg" and target == "degC":
+        return 1.0, 0.0
+    if source in _TEMPERATURES and target in _TEMPERATURES:
+        (factor, offset), (back, shift) = _TEMPERATURES[source], _TEMPERATURES[target]
+        return factor / back, (offset - shift) / back
+    for sizes in (*COMMON, *_PURE):
+        if source in sizes and target in sizes:
+            return sizes[source] / sizes[target], 0.0
+    if {source, target} == {"", "%"}:
+        return (100.0 if target else 0.01), 0.0
+    if not source or target in {"", "Hz", *_TEMPERATURES} or any(target in sizes for sizes in _PURE):
+        raise UnitError(source)
+    return pint_factor(source, target), 0.0
+
+
+def convert(number: float, source: str, target: str) -> float:
+    factor, offset = conversion(source, target)
+    if (factor, offset) == (1, 0):
+        return number
+    return float(f"{number * factor + offset:.15g}")  # 4.28 kg is 4280 g, not 4280.000000000001
+
+
+def show_unit(unit: str, lang: str = "en") -> str:
+    names = _PRINTED | _FRENCH if lang == "fr" else _PRINTED
+    parts = (names.get(part, part) for part in unit.split("/"))
+    return re.sub(r"(?<=[A-Za-z])[23]\b", lambda match: "²" if match[0] == "2" else "³", "/".join(parts))

@@ -1,0 +1,108 @@
+"""Errors, warnings and reasons as data. They are put into words when printed."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from soilbook.glossary import Span, say
+
+
+def column_letters(column: int) -> str:
+    """1 is A, 27 is AA."""
+    letters = ""
+    while column:
+        column, rest = divmod(column - 1, 26)
+        letters = chr(ord("A") + rest) + letters
+    return letters
+
+
+class Place(NamedTuple):
+    """Where something was typed. Rows and columns count from 1; 0 is unknown."""
+
+    file: str
+    worksheet: str = ""
+    row: int = 0
+    column: int = 0
+
+    def __str__(self) -> str:
+        name = f"{self.file}[{self.worksheet}]" if self.worksheet else self.file
+        return ":".join(filter(None, (name, str(self.row or ""), column_letters(self.column))))
+
+    def at(self, row: int, column: int = 0) -> "Place":
+        return Place(self.file, self.worksheet, row, column)
+
+
+def storable(value: Any) -> Any:
+    """A value as JSON can hold it."""
+    if isinstance(value, Notice):
+        return {"key": value.key, "values": value.values}
+    if isinstance(value, Span | Place):
+        return str(value)
+    if isinstance(value, list | tuple):
+        return [storable(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+@dataclass(init=False)
+class Notice:
+    """A message of the glossary with its values, and the quantity (`at`), table and row (from 0) that it is about."""
+
+    key: str
+    values: dict[str, Any]
+    at: str
+    table: str
+    row: int | None
+    place: Place | None
+
+    def __init__(
+        self,
+        key: str,
+        /,
+        *,
+        at: str = "",
+        table: str = "",
+        row: Any = None,
+        place: Place | None = None,
+        **values: Any,
+    ) -> None:
+        self.key, self.at, self.table, self.place = key, at, table, place
+        self.row = None if row is None else int(row)
+        self.values = {name: storable(value) for name, value in values.items()}
+
+    def text(self, lang: str = "en") -> str:
+        return say(self.key, lang, **self.values)
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.text()}" if self.place else self.text()
+
+    def dump(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    @classmethod
+    def load(cls, stored: dict[str, Any]) -> "Notice":
+        place = Place(*stored["place"]) if stored["place"] else None
+        notice = cls(stored["key"], at=stored["at"], table=stored["table"], row=stored["row"], place=place)
+        notice.values = stored["values"]
+        return notice
+
+
+class _Raised(Exception):
+    def __init__(self, notice: str | Notice, /, **details: Any) -> None:
+        self.notice = notice if isinstance(notice, Notice) else Notice(notice, **details)
+        super().__init__(self.notice)
+
+
+class Refusal(_Raised):
+    """Bad input, with its place, cause and remedy. Inside a rule it stops that test alone."""
+
+
+class NoResult(_Raised):
+    """Raised by a rule to say why it has no result. The test goes on."""
+
+
+def suggestion(typed: str, known: Iterable[str]) -> Notice:
+    """For a `{hint:message}` placeholder: the nearest known name, or nothing where none is near."""
+    names = {name.casefold(): name for name in known}
+    near = difflib.get_close_matches(typed.casefold()[:80], names, n=1, cutoff=0.6)
+    return Notice("did_you_mean", name=names[near[0]]) if near else Notice("nothing")
