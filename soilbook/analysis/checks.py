@@ -1,0 +1,57 @@
+"""A test's errors, warnings and notes."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from soilbook.analysis.calls import applies, arguments
+from soilbook.analysis.resolver import Resolver
+from soilbook.glossary import Span
+from soilbook.notices import Notice, storable
+from soilbook.rules import Rule
+
+MOST_OF_A_KIND = 5
+
+
+def _quoted(notice: Notice, values: dict[str, Any]) -> Notice:
+    """A message may quote any plain argument of its check."""
+    plain = {name: storable(value) for name, value in values.items() if isinstance(value, float | int | str | Span)}
+    notice.values = plain | notice.values
+    return notice
+
+
+def _notices(resolver: Resolver, check: Rule) -> Iterator[Notice]:
+    if not applies(resolver, check) or not (found := arguments(resolver, check)).complete:
+        return
+    for row, values in found.for_each_row(found.ready & resolver.used(check.table)):
+        with np.errstate(all="ignore"):
+            notices = list(check.function(**values))
+        if notices:
+            resolver.consumed.update(found.inputs)
+        yield from (found.locate(_quoted(notice, values), row) for notice in notices)
+
+
+def run_checks(resolver: Resolver, kind: str) -> Iterator[Notice]:
+    """Lazily, so that the first error is found before any later rule meets the bad value."""
+    for check in resolver.method.checks:
+        if check.kind == kind:
+            notices = _notices(resolver, check)
+            yield from islice(notices, MOST_OF_A_KIND if check.table else None)
+            if more := sum(1 for _ in notices):
+                yield Notice("more_of_the_same", count=more)
+
+
+def unmet_needs(resolver: Resolver) -> Iterator[Notice]:
+    for need in resolver.method.needs:
+        table, _, key = need.rpartition(".")
+        series = resolver.get(table, key)
+        for row in np.flatnonzero(resolver.used(table) & ~series.filled()).tolist():
+            reason = series.reason(row) or Notice("needs", keys=[key])
+            at = reason.values["keys"][0] if reason.key == "needs" else key
+            if reason.key == "needs" and reason.values["keys"] == [key]:
+                name = "row_lacks" if table else "sheet_lacks"
+            else:
+                name = "row_incomplete" if table else "sheet_incomplete"
+            yield Notice(name, at=at, table=table, row=row if table else None, key=key, reason=reason)

@@ -1,0 +1,72 @@
+"""Analyses tests in the order that their links ask for."""
+
+from collections.abc import Callable, Iterable
+
+from soilbook.analysis.result import Result
+from soilbook.glossary import quantity
+from soilbook.notices import Notice, Refusal, suggestion
+from soilbook.sheets import Link, Sheet
+
+TestId = tuple[str, str]
+LONGEST_CHAIN = 40
+
+
+class Analyser:
+    """Holds each test's result once. `elsewhere` finds the sheets that were not handed over, in a catalogue say."""
+
+    def __init__(self, sheets: Iterable[Sheet] = (), elsewhere: Callable[[TestId], Sheet | None] | None = None) -> None:
+        self._sheets: dict[TestId, Sheet | None] = {sheet.id: sheet for sheet in sheets}
+        self._elsewhere = elsewhere
+        self._results: dict[TestId, Result] = {}
+        self._chain: list[TestId] = []
+        self._loops: dict[TestId, str] = {}
+        self._replaced = {
+            (sheet.programme, sheet.text("replaces")): sheet.test
+            for sheet in self._sheets.values()
+            if sheet and "replaces" in sheet.fields
+        }
+
+    def sheet(self, test: TestId) -> Sheet | None:
+        if test not in self._sheets:
+            self._sheets[test] = self._elsewhere(test) if self._elsewhere else None
+        return self._sheets[test]
+
+    def replaced_by(self, sheet: Sheet) -> str:
+        """The id of the retest, if there is one."""
+        return self._replaced.get(sheet.id, "")
+
+    def result(self, sheet: Sheet) -> Result:
+        if sheet.id not in self._results:
+            self._chain.append(sheet.id)
+            try:
+                result = Result(sheet, lambda link, key: self._follow(sheet, link, key))
+            finally:
+                self._chain.pop()
+            result.warnings += self._retest_warnings(result)
+            self._results[sheet.id] = result
+        return self._results[sheet.id]
+
+    def _retest_warnings(self, result: Result) -> Iterable[Notice]:
+        sheet = result.sheet
+        if (old := sheet.text("replaces")) and (old == sheet.test or not self.sheet((sheet.programme, old))):
+            yield Notice("replaces_nothing", place=sheet.fields["replaces"].place, test=old)
+        for source in result.sources.values():
+            if retest := self.replaced_by(source.sheet):
+                yield Notice("linked_test_replaced", place=sheet.place, test=source.test, retest=retest)
+
+    def _follow(self, origin: Sheet, link: Link, key: str) -> Result:
+        target = next(filter(None, map(self.sheet, link.candidates(origin.programme))), None)
+        if target is None:
+            known = (test for (programme, test), it in self._sheets.items() if it and programme == origin.programme)
+            name = "test_not_found" if quantity(key).kind == "test" else "neither_number_nor_test"
+            raise Refusal(name, typed=link.name, key=key, hint=suggestion(link.name, known))
+        if target.id in self._chain:
+            loop = self._chain[self._chain.index(target.id) :]
+            self._loops |= dict.fromkeys(loop, " → ".join(test for _, test in (*loop, target.id)))
+        elif len(self._chain) >= LONGEST_CHAIN:
+            raise Refusal("chain_too_long", most=LONGEST_CHAIN)
+        else:
+            result = self.result(target)
+        if origin.id in self._loops:
+            raise Refusal("loop_of_links", loop=self._loops[origin.id])
+        return result

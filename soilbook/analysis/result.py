@@ -1,0 +1,217 @@
+"""One test, analysed."""
+
+import os
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from soilbook.analysis import calls
+from soilbook.analysis.checks import run_checks, unmet_needs
+from soilbook.analysis.inputs import Follow, Inputs, gather
+from soilbook.analysis.resolver import Resolver
+from soilbook.analysis.series import Default, Derived, Node, Provenance, Series, Typed
+from soilbook.glossary import Span, quantity
+from soilbook.methods import find_method
+from soilbook.notices import NoResult, Notice, Place, Refusal
+from soilbook.rules import WHOLE_TEST, Method
+from soilbook.sheets import Sheet
+
+
+class ResultRow(NamedTuple):
+    """A line of the long table."""
+
+    table: str
+    row: int | None  # from 1
+    quantity: str
+    value: float | Span | str
+    origin: str
+
+
+class Result:
+    """Either `error` is set and there are no values, or all that the inputs allow has been computed."""
+
+    def __init__(self, sheet: Sheet, follow: Follow) -> None:
+        self.sheet = sheet
+        self.method = find_method(sheet.method) or Method(sheet.method)
+        self.error = sheet.error
+        self.warnings = list(sheet.warnings)
+        self.notes: list[Notice] = []
+        self._records: dict[str, Any] = {}
+        self.resolver = Resolver(self.method, Inputs(sizes={WHOLE_TEST: 1}), calls.run, self._open_record)
+        if not self.error:
+            self._analyse(follow)
+        for notice in (*filter(None, [self.error]), *self.warnings, *self.notes):
+            notice.place = notice.place or self.place_of(notice.at, notice.table, notice.row)
+
+    def _analyse(self, follow: Follow) -> None:
+        blank = self.resolver
+        try:
+            if not find_method(self.sheet.method):
+                raise Refusal("unknown_method", typed=self.sheet.method, hint=Notice("nothing"))
+            inputs = gather(self.sheet, self.method, follow)
+            self.resolver = Resolver(self.method, inputs, calls.run, self._open_record)
+            self._resolve()
+        except (Refusal, NoResult) as refusal:
+            self.error = refusal.notice
+        except Exception as fault:  # one test must never stop the others
+            if os.environ.get("SOILBOOK_DEBUG"):
+                raise
+            self.error = Notice("analysis_fault", cause=f"{type(fault).__name__}: {fault}")
+        if self.error:
+            self.resolver = blank
+
+    def _resolve(self) -> None:
+        resolver = self.resolver
+        for errors in (run_checks(resolver, "error"), unmet_needs(resolver)):
+            if error := next(errors, None):
+                raise Refusal(error)
+        for table, keys in self.method.keys.items():
+            for key in keys if resolver.size(table) else ():
+                resolver.get(table, key)
+        for node in resolver.inputs.values:
+            self._find_picks(node)
+        self.warnings += [*resolver.inputs.warnings, *run_checks(resolver, "warning"), *self._no_headline()]
+        self.notes += run_checks(resolver, "note")
+        for record in self._records.values():
+            self.warnings += record.warnings
+            self.notes += record.notes
+
+    def _no_headline(self) -> Iterator[Notice]:
+        headline = self.method.headline
+        computed = any(row.origin == "computed" for row in self.rows())
+        if headline and not computed and all(self.get(key) is None for key in headline):
+            yield Notice("no_result_yet", key=headline[0], reason=self.reason(headline[0]))
+
+    def _find_picks(self, node: Node) -> None:
+        if all(rule.fallback or rule.makes for rule in self.method.rules_for.get(node, ())):
+            return
+        try:
+            computed = self.resolver.without(node).get(*node)
+        except Refusal:  # the entry stands in for readings that could not be reduced
+            return
+        picks = Series.blank(len(computed.made), numeric=False)
+        for row, (value, typed) in self.resolver.inputs.values[node].items():
+            made = computed.made[row]
+            if isinstance(made, Derived) and not made.rule.fallback and not typed.source:
+                picks.put(row, (value, computed.entry(row)), made)
+        self.resolver.picks[node] = picks
+
+    def _open_record(self, name: str) -> Any:
+        if name not in self._records:
+            from soilbook.sheets.records import open_record
+
+            self._records[name] = open_record(self.sheet, name, self.method)
+        return self._records[name]
+
+    # What other tests' rules may ask (`rules.Finished`).
+
+    @property
+    def test(self) -> str:
+        return self.sheet.test
+
+    @property
+    def method_name(self) -> str:
+        return self.sheet.method
+
+    @property
+    def excluded(self) -> bool:
+        return "excluded" in self.sheet.fields
+
+    def get(self, key: str, table: str = WHOLE_TEST, row: int = 0) -> Any:
+        series = self.series(key, table)
+        return series.entry(row) if series else None
+
+    def number(self, key: str) -> float:
+        return value if isinstance(value := self.get(key), float) else np.nan
+
+    def table(self, name: str) -> calls.TableView:
+        return calls.TableView(self.resolver, name)
+
+    # What reports and the catalogue ask besides.
+
+    def series(self, key: str, table: str = WHOLE_TEST) -> Series | None:
+        if self.error or not (self.method.has(table, key) or (table, key) in self.resolver.inputs.values):
+            return None
+        return self.resolver.get(table, key)
+
+    def provenance(self, key: str, table: str = WHOLE_TEST, row: int = 0) -> Provenance | None:
+        series = self.series(key, table)
+        return series.made[row] if series and row < len(series.made) else None
+
+    def computed(self, key: str, table: str = WHOLE_TEST, row: int = 0) -> Any:
+        """Beside a pick, the value that the readings give."""
+        picks = self.resolver.picks.get((table, key))
+        return pick[1] if picks and (pick := picks.entry(row)) else None
+
+    def origin(self, key: str, table: str = WHOLE_TEST, row: int = 0) -> str:
+        """entered, linked, default, computed or picked; empty where there is no value."""
+        match self.provenance(key, table, row):
+            case Typed(cell, source):
+                if source and quantity(key).kind != "test":
+                    return "linked"
+                return "default" if cell.default else "entered" if self.computed(key, table, row) is None else "picked"
+            case Derived(rule):
+                return {"take": "linked", "default": "default"}.get(rule.kind, "computed")
+            case Default():
+                return "default"
+        return ""
+
+    def source_of(self, key: str, table: str = WHOLE_TEST, row: int = 0) -> "tuple[Result, str] | None":
+        """For a linked value, the test that it comes from and its key there."""
+        made = self.provenance(key, table, row)
+        if isinstance(made, Typed) and made.source:
+            return self.sources[made.source], key
+        if isinstance(made, Derived) and made.rule.kind == "take":
+            return self.get("source_test", table, row), made.rule.source_key
+        return None
+
+    @property
+    def sources(self) -> "dict[tuple[str, str], Result]":
+        return self.resolver.inputs.sources
+
+    def reason(self, key: str, table: str = WHOLE_TEST, row: int = 0) -> Notice:
+        """Why there is no value."""
+        series = self.series(key, table)
+        if self.error or not series:
+            return self.error or Notice("does_not_apply")
+        return series.reason(row) or Notice("does_not_apply" if (table, key) in self.method.rules_for else "not_given")
+
+    def is_logged(self, table: str) -> bool:
+        """Whether its rows are logger samples."""
+        maker = self.resolver.maker(table)
+        return bool(maker and maker.logged)
+
+    def place_of(self, key: str = "", table: str = WHOLE_TEST, row: int | None = None) -> Place:
+        """The cell of a value or, failing that, its row or its sheet."""
+        rows = self.sheet.tables.get(table, [])
+        if row is not None and row < len(rows):
+            if key in rows[row]:
+                return rows[row][key].place
+            line = max((cell.place for cell in rows[row].values()), key=lambda place: place.row)
+            if key not in self.sheet.fields:
+                column = next((other[key].place.column for other in rows if key in other), 0)
+                return line.at(line.row, column)
+        return self.sheet.fields[key].place if key in self.sheet.fields else self.sheet.place
+
+    def rows(self) -> Iterator[ResultRow]:
+        """Every quantity that the test has, readings included, less the defaults that nothing used."""
+        for table, declared in self.method.keys.items() if not self.error else ():
+            if not (size := self.resolver.size(table)) or self.is_logged(table):
+                continue
+            keys = dict.fromkeys((*declared, *(self.sheet.fields if not table else ())))
+            columns = {key: self.resolver.get(table, key) for key in keys}
+            for row in range(size):
+                for key, series in columns.items():
+                    if (value := series.entry(row)) is None:
+                        continue
+                    origin = self.origin(key, table, row)
+                    if origin == "default" and (table, key) not in self.resolver.consumed:
+                        continue
+                    if isinstance(value, Result):
+                        value = self.name_of(value)
+                    yield ResultRow(table, row + 1 if table else None, key, value, origin)
+
+    def name_of(self, other: "Result") -> str:
+        """Another test's id as a link from this one would write it."""
+        return other.test if other.sheet.programme == self.sheet.programme else ":".join(other.sheet.id)

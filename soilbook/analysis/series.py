@@ -1,0 +1,100 @@
+"""The values of one quantity down one table, each with how it came about. The whole test is a table of one row."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from soilbook.glossary import Span
+from soilbook.notices import Notice
+from soilbook.rules import Rule
+from soilbook.sheets import Cell
+
+Node = tuple[str, str]  # table, key
+
+
+@dataclass(frozen=True, slots=True)
+class Typed:
+    """From the sheet. `source` is the test that a link led to."""
+
+    cell: Cell
+    source: tuple[str, str] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Default:
+    """From the method's declaration."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Derived:
+    """From one run of a rule."""
+
+    rule: Rule
+    inputs: tuple[Node, ...]
+    rows: NDArray[np.intp] | None  # the rows of `rule.over` that its columns held
+
+
+Provenance = Typed | Default | Derived
+
+
+@dataclass(slots=True)
+class Series:
+    values: NDArray[Any]  # floats with NaN, or objects with None
+    made: NDArray[Any]  # a Provenance for each value, None for a blank
+    words: dict[int, Span | str] = field(default_factory=dict)  # ranges, bounds and words among numbers
+    reasons: dict[int | None, Notice] = field(default_factory=dict)  # why a row (None: any) is blank
+    consulted: set[Node] = field(default_factory=set)  # all that was asked for on the way, found or not
+
+    @classmethod
+    def blank(cls, size: int, numeric: bool) -> "Series":
+        return cls(np.full(size, np.nan if numeric else None), np.full(size, None))
+
+    @property
+    def numeric(self) -> bool:
+        return self.values.dtype != object
+
+    def filled(self) -> NDArray[np.bool_]:
+        return self.made.astype(bool)
+
+    def usable(self) -> NDArray[np.bool_]:
+        """Filled, and not with a range or a word where a number belongs."""
+        return ~np.isnan(self.values) if self.numeric else self.filled()
+
+    def entry(self, row: int) -> Any:
+        if row >= len(self.made) or self.made[row] is None:
+            return None
+        if row in self.words:
+            return self.words[row]
+        return float(self.values[row]) if self.numeric else self.values[row]
+
+    def put(self, row: int, value: Any, made: Provenance) -> None:
+        """Nothing is put for None, and for a number that is not finite."""
+        if value is None:
+            return
+        if not self.numeric:
+            self.values[row] = str(value) if isinstance(value, np.str_) else value
+        elif isinstance(value, Span | str):
+            self.words[row] = value
+        elif np.isfinite(value):
+            self.values[row] = value
+        else:
+            return
+        self.made[row] = made
+
+    def fill(self, values: Any, rows: NDArray[np.bool_], made: Provenance) -> None:
+        """Give those of `rows` that are still blank their value from a whole column, or one value for all."""
+        rows = rows & ~self.filled()
+        array = np.asarray(values) if self.numeric and not isinstance(values, list | Span | str) else None
+        if array is not None and array.dtype.kind in "fiub":
+            array = np.broadcast_to(array, rows.shape)
+            rows = rows & np.isfinite(array)
+            self.values[rows], self.made[rows] = array[rows], made
+            return
+        one_for_all = not isinstance(values, list | tuple | np.ndarray) or getattr(values, "ndim", 1) == 0
+        for row in np.flatnonzero(rows).tolist():
+            self.put(row, values if one_for_all else values[row], made)
+
+    def reason(self, row: int = 0) -> Notice | None:
+        return self.reasons.get(row) or self.reasons.get(None)

@@ -1,0 +1,1 @@
+"""Consolidation, creep and permeability."""

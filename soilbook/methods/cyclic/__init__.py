@@ -1,0 +1,1 @@
+"""Cyclic tests and liquefaction."""

@@ -1,0 +1,22 @@
+"""Properties of water at a temperature, for pycnometer, hydrometer and permeability work."""
+
+from collections.abc import Iterator
+
+from soilbook.rules import Notice, Value
+
+REFERENCE_TEMPERATURE = 20
+
+
+def water_density(temperature: Value) -> Value:
+    """The fit that ASTM D854 uses, in kg/m3."""
+    return 1000 * (1.00034038 - 7.77e-6 * temperature - 4.95e-6 * temperature**2)
+
+
+def viscosity(temperature: Value) -> Value:
+    """Vogel's equation, in Pa·s."""
+    return 2.414e-5 * 10 ** (247.8 / (temperature + 133.15))
+
+
+def outside_fitted_range(temperature: Value) -> Iterator[Notice]:
+    if not 15 <= temperature <= 35:
+        yield Notice("water_temperature_range", at="temperature")

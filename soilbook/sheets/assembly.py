@@ -1,0 +1,242 @@
+"""Turns a grid into sheets: one, or for a register one for each id."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from soilbook.glossary import quantity
+from soilbook.notices import Notice, Place, Refusal, suggestion
+from soilbook.rules import COMMON_COLUMNS, IDENTIFICATION, WHOLE_TEST, Method
+from soilbook.sheets.grids import Grid, Line, Raw
+from soilbook.sheets.labels import SETTINGS, Label, keys_of
+from soilbook.sheets.layout import Layout, TypedTable, lay_out, method_of
+from soilbook.sheets.model import Cell, Row, Sheet
+from soilbook.sheets.numbers import Numbers
+from soilbook.sheets.programmes import PROGRAMME
+from soilbook.sheets.values import Reader, as_text, check_label
+
+TAG_PREFIX = "tag "  # of a sample's tags, which are columns of the programme's table
+
+
+@dataclass
+class _Draft:
+    """A sheet while its cells are being gathered."""
+
+    reader: Reader
+    groups: dict[str, Row] = field(default_factory=lambda: {"quantity": {}, "tag": {}, "channel": {}, "unknown": {}})
+    tables: dict[str, list[Row]] = field(default_factory=dict)
+    warnings: list[Notice] = field(default_factory=list)
+
+    def put(self, label: Label, label_place: Place, raw: Raw, place: Place) -> None:
+        if not (cell := self.reader.cell(raw, label, place)):
+            return
+        group, key = self.groups[label.role], label.key or label.text
+        if label.role == "unknown":
+            self.keep_unknown(label.text, label_place, cell)
+        elif group.setdefault(key, cell).value != cell.value:
+            first = group[key]
+            raise Refusal(
+                "two_values", place=place, label=label.text, one=first.typed, other=cell.typed, first=first.place
+            )
+
+    def keep_unknown(self, label: str, label_place: Place, cell: Cell) -> None:
+        unknown = self.groups["unknown"]
+        if first := unknown.get(label):
+            unknown[label] = replace(first, value=f"{first.value}; {cell.value}", typed=f"{first.typed}; {cell.typed}")
+            return
+        unknown[label] = cell
+        known = (quantity(key).name for key in keys_of(self.reader.method))
+        hint = suggestion(label.partition("(")[0].strip(), known)
+        self.warnings.append(Notice("unknown_label", place=label_place, label=label, hint=hint))
+
+
+def _table_for(labels: Iterable[Label], method: Method, register: bool) -> str:
+    """The method's table with most of these labels, the smaller on a tie; none if they may all be fields."""
+    keys = {label.key for label in labels if label.role == "quantity"} - {*COMMON_COLUMNS, *IDENTIFICATION}
+    whole = set(method.keys[WHOLE_TEST]) - ({"sample"} if method is PROGRAMME else set())
+
+    def merit(name: str) -> tuple[int, int, int]:
+        return len(keys & set(method.keys[name])), len(keys & set(method.tables[name])), -len(method.tables[name])
+
+    candidates = [name for name in method.tables if (keys - whole if register else keys) & set(method.keys[name])]
+    return max(candidates, key=merit, default=WHOLE_TEST)
+
+
+def _in_table(label: Label, name: str, method: Method, register: bool, rows: int) -> bool:
+    if not name or label.role != "quantity":
+        return bool(name) and label.role == "tag" and method is PROGRAMME
+    if label.key in COMMON_COLUMNS:
+        return not register or rows > 1 or method is PROGRAMME
+    if register and label.key in method.fields and label.key not in method.tables[name]:
+        return False
+    return label.key in method.keys[name]
+
+
+def _add_table(draft: _Draft, table: TypedTable, lines: Sequence[Line], register: bool) -> None:
+    method = draft.reader.method
+    filled = [label for column, label in table.labels.items() if any(column in line.cells for line in lines)]
+    name = _table_for(filled if register else table.labels.values(), method, register and len(lines) == 1)
+    if not register and not name and len(lines) > 1:
+        raise Refusal("unknown_table", place=table.place, tables=[*method.tables] or "-", method=method.name)
+    for line in lines:
+        row: Row = {}
+        for column, raw in line.cells.items():
+            place = table.place.at(line.number, column)
+            if not (label := table.labels.get(column)):
+                raise Refusal("cell_without_label", place=place, typed=as_text(raw))
+            if not _in_table(label, name, method, register, len(lines)):
+                draft.put(label, table.place.at(table.place.row, column), raw, place)
+            elif cell := draft.reader.cell(raw, label, place):
+                row[TAG_PREFIX + label.key if label.role == "tag" else label.key] = cell
+        if row:
+            draft.tables.setdefault(name, []).append(row)
+
+
+def _check_labels(layout: Layout) -> None:
+    for typed in layout.fields:
+        check_label(typed.label, typed.label_place)
+    for table in layout.tables:
+        seen: dict[tuple[str, str], Place] = {}
+        for column, label in table.labels.items():
+            place = table.place.at(table.place.row, column)
+            check_label(label, place)
+            if label.key and (first := seen.setdefault((label.role, label.key), place)) != place:
+                raise Refusal("repeated_column", place=place, label=label.text, first=first)
+
+
+def _setting(layout: Layout, key: str) -> tuple[str, Place] | None:
+    found = (typed for typed in layout.fields if typed.label.role == "quantity" and typed.label.key == key)
+    return next(((as_text(typed.raw), typed.place) for typed in found), None)
+
+
+def _reader(layout: Layout, method: Method) -> Reader:
+    cells = [(typed.label, typed.raw) for typed in layout.fields]
+    for table in layout.tables:
+        cells += [
+            (table.labels[at], raw) for line in table.lines for at, raw in line.cells.items() if at in table.labels
+        ]
+    numeric = (raw for label, raw in cells if label.role == "quantity" and quantity(label.key).kind == "number")
+    numbers = Numbers.like(raw for raw in numeric if isinstance(raw, str))
+    settings = Reader(method, numbers)
+    chosen = {
+        key: cell.value
+        for key in SETTINGS
+        if (found := _setting(layout, key))
+        and (cell := settings.cell(found[0], Label(key, "quantity", (key,)), found[1]))
+    }
+    if "decimal_mark" in chosen:
+        numbers = Numbers(frozenset("," if chosen["decimal_mark"] == "comma" else "."), stated=True)
+    return Reader(method, numbers, str(chosen.get("date_order", "")))
+
+
+def _id_column(table: TypedTable, key: str) -> int:
+    return next((at for at, label in table.labels.items() if label.role == "quantity" and label.key == key), 0)
+
+
+Members = dict[tuple[str, str], dict[int, list[Line]]]
+
+
+def _members(layout: Layout, id_key: str, programme: str) -> Members:
+    """A register's rows by (programme, id), then by table."""
+    members: Members = {}
+    owners: dict[str, str] = {}
+    for position, table in enumerate(layout.tables):
+        if id_column := _id_column(table, id_key):
+            programme_column = _id_column(table, "programme")
+            for line in table.lines:
+                if id_column not in line.cells:
+                    raise Refusal("row_without_id", place=table.place.at(line.number, id_column), key=id_key)
+                name = as_text(line.cells[id_column])
+                # A later table need not repeat the programme.
+                owner = owners[name] = as_text(line.cells.get(programme_column, owners.get(name, programme)))
+                members.setdefault((owner, name), {}).setdefault(position, []).append(line)
+    return members
+
+
+def _gather(layout: Layout, reader: Reader, own_rows: dict[int, list[Line]], id_key: str) -> _Draft:
+    """What stands on top of a register, and its tables with no id, is shared; a member's own cells win."""
+    shared, own = _Draft(reader), _Draft(reader)
+    for typed in layout.fields:
+        shared.put(typed.label, typed.label_place, typed.raw, typed.place)
+    for text, place in layout.asides:
+        shared.keep_unknown(text, place, Cell("", place))
+    for position, table in enumerate(layout.tables):
+        if not _id_column(table, id_key):
+            _add_table(shared, table, table.lines, register=False)
+        elif position in own_rows:
+            _add_table(own, table, own_rows[position], register=True)
+    for role, cells in own.groups.items():
+        shared.groups[role] |= cells
+    shared.tables |= own.tables
+    shared.warnings += own.warnings
+    return shared
+
+
+def _spread_columns(fields: Row, tables: dict[str, list[Row]], method: Method) -> None:
+    """A column given once as a field goes into every row; with no table, such fields make one row."""
+    columns = {key for name in method.tables for key in method.keys[name]}
+    loose = {key: fields.pop(key) for key in list(fields) if key in columns and key not in method.keys[WHOLE_TEST]}
+    while homeless := [key for key in loose if not any(key in method.keys[name] for name in tables)]:
+        tables[_table_for((Label(key, "quantity", (key,)) for key in homeless), method, False)] = [{}]
+    for name, rows in tables.items():
+        for row in rows:
+            row |= {key: cell for key, cell in loose.items() if key in method.keys[name] and key not in row}
+
+
+def _finish(draft: _Draft, blank: Sheet) -> Sheet:
+    fields = {key: cell for key, cell in draft.groups["quantity"].items() if key not in (*IDENTIFICATION, *SETTINGS)}
+    _spread_columns(fields, draft.tables, draft.reader.method)
+    return replace(
+        blank,
+        fields=fields,
+        tables=draft.tables,
+        tags=draft.groups["tag"],
+        channels=draft.groups["channel"],
+        unknown=draft.groups["unknown"],
+        warnings=tuple(draft.warnings),
+    )
+
+
+def _named(grid: Grid, names: tuple[str, ...]) -> str:
+    """A field's value from a sheet that could not be laid out, so that its error lands on the right test."""
+    pairs = ([as_text(raw) for raw in line.cells.values()] for line in grid.lines if len(line.cells) == 2)
+    return next((value for label, value in pairs if label.casefold().rstrip(": ") in names), "")
+
+
+def read_grid(grid: Grid, start: Line, default_name: str) -> list[Sheet]:
+    """The sheets of a grid. One that cannot be read carries its error. `programme` is empty unless named."""
+    programme = _named(grid, ("programme",))
+    blank = Sheet(programme, _named(grid, ("test", "essai")) or default_name, "", grid.place)
+    try:
+        method = method_of(grid, start)
+        blank = replace(blank, method=method.name)
+        layout = lay_out(grid, method, start)
+        id_key = "programme" if method is PROGRAMME else "test"
+        programme = (_setting(layout, "programme") or ("",))[0]
+        name = "" if method is PROGRAMME else (_setting(layout, "test") or (default_name,))[0]
+        blank = replace(blank, programme=programme, test=name)
+        members = _members(layout, id_key, programme)
+    except Refusal as refusal:
+        return [replace(blank, error=refusal.notice)]
+    if not members and any(_id_column(table, id_key) for table in layout.tables):
+        return []
+    blanks = {member: _blank_member(blank, method, member, rows) for member, rows in members.items()} or {
+        blank.id: blank
+    }
+    try:
+        _check_labels(layout)
+        reader = _reader(layout, method)
+    except Refusal as refusal:
+        return [replace(sheet, error=refusal.notice) for sheet in blanks.values()]
+    sheets = []
+    for member, sheet in blanks.items():
+        try:
+            sheets.append(_finish(_gather(layout, reader, members.get(member, {}), id_key), sheet))
+        except Refusal as refusal:
+            sheets.append(replace(sheet, error=refusal.notice))
+    return sheets
+
+
+def _blank_member(blank: Sheet, method: Method, member: tuple[str, str], rows: dict[int, list[Line]]) -> Sheet:
+    first_row = next(iter(rows.values()))[0].number
+    test = "" if method is PROGRAMME else member[1]
+    return replace(blank, programme=member[0], test=test, place=blank.place.at(first_row))

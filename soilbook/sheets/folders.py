@@ -1,0 +1,210 @@
+"""Finds the sheets under some paths, and the programme that each belongs to."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from soilbook.notices import Notice, Place
+from soilbook.sheets.files import read_file, record_path
+from soilbook.sheets.grids import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, decode
+from soilbook.sheets.model import Attachment, Sheet
+from soilbook.sheets.programmes import PROGRAMME
+
+RECIPE_FILE = "report.toml"
+_PROGRAMME_ROW = re.compile(r"(?i)m[eé]thode?[\s\":]*[,;\t|][\s\",;]*program")
+_MOST_FILES_SEARCHED = 300  # in a folder above the one named, for its programme sheet
+
+
+@dataclass
+class Batch:
+    """All that was read from some paths."""
+
+    paths: list[Path]
+    tests: list[Sheet] = field(default_factory=list)
+    programmes: list[Sheet] = field(default_factory=list)
+    # Tests that were not named but that the named ones link to, from their programme's folder.
+    linked: list[Sheet] = field(default_factory=list)
+    # By programme, the files beside its sheet that shape its reports.
+    report_files: dict[str, dict[str, Attachment]] = field(default_factory=dict)
+    errors: list[Notice] = field(default_factory=list)  # those that belong to no test
+    passed_over: list[Path] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Home:
+    """A programme's folder."""
+
+    folder: Path
+    sheets: tuple[Sheet, ...] = ()  # its programme sheets; several for a register of programmes
+
+    @property
+    def programme(self) -> str:
+        """That of a sheet that names none; empty where the folder holds several."""
+        names = {sheet.programme for sheet in self.sheets} or {self.folder.name}
+        return names.pop() if len(names) == 1 else ""
+
+
+def _hidden(name: str) -> bool:
+    return name.startswith((".", "~$", "__"))
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    for parent, folders, files in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not _hidden(name))
+        yield from (Path(parent, name) for name in sorted(files))
+
+
+def _may_be_sheet(path: Path) -> bool:
+    return not _hidden(path.name) and path.suffix.lower() in TEXT_SUFFIXES | WORKBOOK_SUFFIXES and path.is_file()
+
+
+def _may_describe_programme(path: Path) -> bool:
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        return "program" in path.stem.lower()
+    with path.open("rb") as file:
+        return bool(_PROGRAMME_ROW.search(decode(file.read(4000))))
+
+
+def _named_after(sheets: Iterable[Sheet], name: str) -> tuple[Sheet, ...]:
+    """The programme sheets among some, with a name for those that give none."""
+    return tuple(replace(it, programme=it.programme or name, test="") for it in sheets if it.method == PROGRAMME.name)
+
+
+def _report_files(folder: Path) -> dict[str, Attachment]:
+    paths = [folder / RECIPE_FILE, *sorted((folder / "templates").rglob("*"))]
+    return {path.relative_to(folder).as_posix(): Attachment.of_file(path) for path in paths if path.is_file()}
+
+
+class _Search:
+    def __init__(self, paths: list[Path], programme: str) -> None:
+        self.batch = Batch(paths)
+        self.programme = programme
+        self.homes: dict[Path, _Home | None] = {}
+        self.seen: set[Path] = set()
+
+    def _own_home(self, folder: Path) -> _Home | None:
+        try:
+            files = sorted(folder.iterdir(), key=lambda path: ("program" not in path.stem.lower(), path.name))
+            files = [path for path in files[:_MOST_FILES_SEARCHED] if _may_be_sheet(path)]
+            found = [read_file(path, path.name) for path in files if _may_describe_programme(path)]
+        except OSError:
+            return None
+        # A workbook with tests of its own is a programme by itself, not its folder's description.
+        alone = (sheets for sheets in found if all(sheet.method == PROGRAMME.name for sheet in sheets))
+        sheets = _named_after((sheet for sheets in alone for sheet in sheets), folder.name)
+        return _Home(folder, sheets) if sheets else None
+
+    def home_above(self, folder: Path) -> _Home | None:
+        """The nearest folder, from this one up, that has a programme sheet."""
+        if folder not in self.homes:
+            above = folder.parent != folder
+            self.homes[folder] = self._own_home(folder) or (self.home_above(folder.parent) if above else None)
+        return self.homes[folder]
+
+    def read(self, path: Path, named_folder: Path) -> tuple[list[Sheet], _Home]:
+        home = self.home_above(path.parent) or _Home(named_folder)
+        sheets = read_file(path, path.relative_to(home.folder).as_posix())
+        tests = [sheet for sheet in sheets if sheet.method != PROGRAMME.name]
+        if len(tests) < len(sheets) and (tests or path.suffix.lower() in WORKBOOK_SUFFIXES):
+            name = path.stem if tests else home.folder.name
+            home = _Home(home.folder if not tests else path, _named_after(sheets, name))
+        return [self._placed(sheet, home) for sheet in tests], home
+
+    def _placed(self, sheet: Sheet, home: _Home) -> Sheet:
+        if programme := self.programme or sheet.programme or home.programme:
+            return replace(sheet, programme=programme)
+        error = sheet.error or Notice("programme_not_named", place=sheet.place)
+        return replace(sheet, programme=home.folder.name, error=error)
+
+    def add(self, path: Path) -> list[tuple[Sheet, _Home]]:
+        alone = not path.is_dir()
+        found: list[tuple[Sheet, _Home]] = []
+        for file in [path] if alone else _walk(path):
+            if file in self.seen:
+                continue
+            self.seen.add(file)
+            if not (alone or _may_be_sheet(file)):
+                self.batch.passed_over.append(file)
+                continue
+            tests, home = self.read(file, path.parent if alone else path)
+            describes = any(sheet.path == str(file) for sheet in home.sheets)
+            if tests or describes:
+                self.note_home(home, {test.programme for test in tests} if not describes else None)
+                found += [(test, home) for test in tests]
+            elif alone:
+                self.batch.errors.append(Notice("not_a_sheet", place=Place(file.name)))
+            else:
+                self.batch.passed_over.append(file)
+        return found
+
+    def note_home(self, home: _Home, programmes: set[str] | None) -> None:
+        """Keep a folder's programme sheets: all, or only those that some tests belong to."""
+        sheets = [replace(it, programme=self.programme) if self.programme else it for it in home.sheets]
+        known = {(sheet.programme, sheet.path) for sheet in self.batch.programmes}
+        for sheet in sheets:
+            if (programmes is None or sheet.programme in programmes) and (sheet.programme, sheet.path) not in known:
+                self.batch.programmes.append(sheet)
+        programme = self.programme or home.programme
+        if programme and programme not in self.batch.report_files and home.folder.is_dir():
+            self.batch.report_files[programme] = _report_files(home.folder)
+
+    def add_linked(self, found: list[tuple[Sheet, _Home]]) -> None:
+        """Look in their programme's folder for the tests that the sheets link to and that were not named."""
+        known = {sheet.id for sheet, _ in found}
+        neighbours: dict[Path, dict[tuple[str, str], Sheet]] = {}
+        waiting = list(found)
+        while waiting:
+            sheet, home = waiting.pop()
+            for link in sheet.links():
+                wanted = link.candidates(sheet.programme)
+                if known.intersection(wanted) or not home.folder.is_dir():
+                    continue
+                if home.folder not in neighbours:
+                    # Without a programme sheet, nothing says that the folders below belong to this one.
+                    files = _walk(home.folder) if home.sheets else sorted(home.folder.iterdir())
+                    unread = (file for file in files if file not in self.seen and _may_be_sheet(file))
+                    neighbours[home.folder] = {it.id: it for file in unread for it in self.read(file, home.folder)[0]}
+                if other := next(filter(None, map(neighbours[home.folder].get, wanted)), None):
+                    known.add(other.id)
+                    self.batch.linked.append(other)
+                    waiting.append((other, home))
+
+
+def _without_records(sheets: list[Sheet], batch: Batch) -> list[Sheet]:
+    """A logger file that a sheet names is no sheet, whatever it looks like."""
+    records = {str(record_path(Path(sheet.path).parent, name)) for sheet in sheets for name in sheet.records}
+    mistaken = {sheet.path for sheet in sheets if sheet.path in records and not sheet.method}
+    batch.passed_over += map(Path, sorted(mistaken))
+    return [sheet for sheet in sheets if sheet.method or sheet.path not in mistaken]
+
+
+def _once_each(sheets: Iterable[Sheet]) -> list[Sheet]:
+    """Where two sheets claim one id, neither is taken."""
+    by_id: dict[tuple[str, str], Sheet] = {}
+    for sheet in sheets:
+        if (first := by_id.setdefault(sheet.id, sheet)) is not sheet:
+            other = first.place if first.place != sheet.place else Place(first.path)
+            error = Notice("id_claimed_twice", place=sheet.place, test=sheet.test, other=other)
+            by_id[sheet.id] = replace(sheet, error=error)
+    return list(by_id.values())
+
+
+def read_paths(paths: Iterable[str | os.PathLike[str]], programme: str = "") -> Batch:
+    """Read files and folders. `programme` puts all that is read into that one."""
+    named = [Path(path) for path in paths]
+    search = _Search([path.resolve() for path in named if path.exists()], programme)
+    batch = search.batch
+    batch.errors += [Notice("path_not_found", place=Place(str(path))) for path in named if not path.exists()]
+    found = []
+    for path in batch.paths:
+        described = len(batch.programmes)
+        found += (new := search.add(path))
+        if path.is_dir() and not new and described == len(batch.programmes) and len(batch.paths) == 1:
+            batch.errors.append(Notice("no_sheets", place=Place(path.name)))
+    search.add_linked(found)
+    batch.tests = _once_each(_without_records([sheet for sheet, _ in found], batch))
+    batch.errors += {str(it.error): it.error for it in batch.programmes if it.error}.values()
+    batch.programmes = [sheet for sheet in batch.programmes if not sheet.error]
+    return batch

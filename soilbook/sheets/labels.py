@@ -1,0 +1,83 @@
+"""What a label means on the sheets of one method."""
+
+import re
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from soilbook.glossary import quantities, quantity
+from soilbook.glossary.quantities import fold, spellings
+from soilbook.rules import IDENTIFICATION, Method
+from soilbook.sheets.grids import Raw
+
+SETTINGS = ("decimal_mark", "date_order")
+_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_TAG = re.compile(r"(?i)(?:tag|[eé]tiquette)[ _]+(.+)")
+_CHANNEL = re.compile(r"(?i)(?:(.+)[ _]channel|(?:voie|canal) (.+))")
+
+
+@dataclass(frozen=True, slots=True)
+class Label:
+    text: str
+    role: str = "unknown"  # or quantity, tag, channel
+    meanings: tuple[str, ...] = ()  # more than one is a symbol that the method does not settle
+    unit: str = ""
+    by_symbol: bool = False
+
+    @property
+    def key(self) -> str:
+        return self.meanings[0] if self.meanings else ""
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """`mould mass (g):` is the name `mould mass` and the unit `g`."""
+    text = text.strip().removesuffix(":").strip()
+    match = _UNIT.fullmatch(text) if len(text) < 200 else None
+    return (match[1], match[2].strip()) if match else (text, "")
+
+
+@cache
+def _index(keys: tuple[str, ...]) -> list[dict[str, list[str]]]:
+    ranks: list[dict[str, list[str]]] = [{}, {}, {}]
+    for key in keys:
+        for rank, folded in zip(ranks, spellings(quantity(key)), strict=True):
+            for spelling in folded:
+                rank.setdefault(spelling, []).append(key)
+    return ranks
+
+
+def find_keys(name: str, keys: tuple[str, ...]) -> tuple[tuple[str, ...], bool]:
+    """Those of `keys` that a name may mean, and whether it is only their symbol."""
+    for position, rank in enumerate(_index(keys)):
+        if found := rank.get(fold(name)):
+            # T and t, or D and d, are told apart by case where both are candidates.
+            exact = [key for key in found if re.sub("[_{}]", "", quantity(key).symbol) == re.sub("[_ ]", "", name)]
+            return tuple(exact or found), position == 2
+    return (), False
+
+
+@cache
+def keys_of(method: Method) -> tuple[str, ...]:
+    """Every quantity that a sheet of this method may hold."""
+    own = quantities() if method.any_quantity else method.all_keys()
+    return tuple(dict.fromkeys((*IDENTIFICATION, *SETTINGS, *own)))
+
+
+@lru_cache(maxsize=8192)
+def read_label(raw: Raw, method: Method) -> Label:
+    if not isinstance(raw, str):
+        return Label(str(raw))
+    # Some names end in a bracket of their own.
+    if found := find_keys(raw, keys_of(method))[0] if raw.endswith(")") else ():
+        whole = [key for key in found if "(" in quantity(key).en + quantity(key).fr]
+        if whole:
+            return Label(raw, "quantity", tuple(whole))
+    name, unit = split_unit(raw)
+    meanings, by_symbol = find_keys(name, keys_of(method))
+    if meanings:
+        return Label(raw, "quantity", meanings, unit, by_symbol)
+    if tag := _TAG.fullmatch(raw.removesuffix(":").strip()):
+        return Label(raw, "tag", (tag[1],))
+    channel = _CHANNEL.fullmatch(name)
+    if channel and (meanings := find_keys(channel[1] or channel[2], (*method.channels, "stage"))[0]):
+        return Label(raw, "channel", meanings, unit)
+    return Label(raw)

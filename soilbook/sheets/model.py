@@ -1,0 +1,162 @@
+"""A sheet as it was read: one test's values, each with the cell that it came from."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from soilbook.glossary import Span
+from soilbook.notices import Notice, Place, Refusal
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """Another test's id as typed: `TEST`, or `programme:TEST` for one elsewhere."""
+
+    name: str
+
+    def candidates(self, programme: str) -> list[tuple[str, str]]:
+        """An id may itself hold a colon, so the sheet's own programme is tried first."""
+        elsewhere, colon, test = self.name.partition(":")
+        return [(programme, self.name), *([(elsewhere.strip(), test.strip())] if colon else [])]
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    value: float | str | Span | Link  # in the glossary's unit
+    place: Place
+    typed: str = ""
+    unit: str = ""  # as the label gave it
+    default: bool = False  # set once for a laboratory or a programme, not on this sheet
+
+    def content(self) -> Any:
+        if isinstance(self.value, Span):
+            return [self.value.low, self.value.high]
+        return {"link": self.value.name} if isinstance(self.value, Link) else self.value
+
+    def dump(self, sheet: Place) -> list[Any]:
+        where = self.place[2:] if self.place[:2] == sheet[:2] else self.place
+        return [self.content(), list(where), self.typed, self.unit, self.default]
+
+    @classmethod
+    def load(cls, stored: list[Any], sheet: Place) -> "Cell":
+        value, where, *rest = stored
+        if isinstance(value, list):
+            value = Span(*value)
+        elif isinstance(value, dict):
+            value = Link(value["link"])
+        return cls(value, sheet.at(*where) if len(where) == 2 else Place(*where), *rest)
+
+
+class Attachment(NamedTuple):
+    """A file known by its SHA-256, read only when needed."""
+
+    sha256: str
+    read: Callable[[], bytes]
+
+    @classmethod
+    def of_bytes(cls, content: bytes) -> "Attachment":
+        return cls(hashlib.sha256(content).hexdigest(), lambda: content)
+
+    @classmethod
+    def of_file(cls, path: Path) -> "Attachment":
+        with path.open("rb") as file:
+            sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+
+        def read() -> bytes:
+            content = path.read_bytes()
+            if hashlib.sha256(content).hexdigest() != sha256:
+                raise Refusal("file_changed", place=Place(str(path)))
+            return content
+
+        return cls(sha256, read)
+
+
+Row = dict[str, Cell]
+_GROUPS = ("fields", "tags", "channels", "unknown")
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    """One test, or with method `programme` the description of one programme."""
+
+    programme: str
+    test: str
+    method: str
+    place: Place
+    fields: Row = field(default_factory=dict)
+    tables: dict[str, list[Row]] = field(default_factory=dict)
+    tags: Row = field(default_factory=dict)
+    channels: Row = field(default_factory=dict)  # the record's column for a quantity, where the sheet names it
+    unknown: Row = field(default_factory=dict)  # by label as typed
+    warnings: tuple[Notice, ...] = ()
+    error: Notice | None = None  # it could not be read
+    records: dict[str, Attachment] = field(default_factory=dict)  # by name as typed
+    original: Attachment | None = None
+    path: str = ""  # absolute, on the machine that read it
+
+    @property
+    def id(self) -> tuple[str, str]:
+        return self.programme, self.test
+
+    def text(self, key: str) -> str:
+        return str(self.fields[key].value) if key in self.fields else ""
+
+    def cells(self) -> Iterator[tuple[str, int, str, Cell]]:
+        """Every value with its table (empty for a field), row from 0 and key."""
+        for table, rows in {"": [self.fields], **self.tables}.items():
+            for number, row in enumerate(rows):
+                for key, cell in row.items():
+                    yield table, number, key, cell
+
+    def links(self) -> list[Link]:
+        return list(dict.fromkeys(cell.value for *_, cell in self.cells() if isinstance(cell.value, Link)))
+
+    def _rows(self, write: Callable[[Cell], Any]) -> dict[str, Any]:
+        def row(cells: Row) -> dict[str, Any]:
+            return {key: write(cell) for key, cell in cells.items()}
+
+        return {
+            "method": self.method,
+            **{group: row(getattr(self, group)) for group in _GROUPS},
+            "tables": {name: [row(cells) for cells in rows] for name, rows in self.tables.items()},
+            "records": {name: record.sha256 for name, record in self.records.items()},
+        }
+
+    def digest(self) -> str:
+        """Of what the sheet says, not of where or how: moving a row or saving as xlsx makes no revision."""
+        content = self._rows(Cell.content)
+        if self.error:
+            content["error"] = [self.error.key, self.error.values]
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+    def dump(self) -> str:
+        stored = self._rows(lambda cell: cell.dump(self.place)) | {
+            "place": self.place,
+            "warnings": [notice.dump() for notice in self.warnings],
+            "error": self.error and self.error.dump(),
+        }
+        return json.dumps(stored, ensure_ascii=False, separators=(",", ":"))
+
+    @classmethod
+    def load(cls, programme: str, test: str, text: str, attachment: Callable[[str], Attachment]) -> "Sheet":
+        stored = json.loads(text)
+        place = Place(*stored["place"])
+
+        def row(cells: dict[str, Any]) -> Row:
+            return {key: Cell.load(cell, place) for key, cell in cells.items()}
+
+        groups: dict[str, Any] = {group: row(stored[group]) for group in _GROUPS}
+        return cls(
+            programme,
+            test,
+            stored["method"],
+            place,
+            tables={name: [row(cells) for cells in rows] for name, rows in stored["tables"].items()},
+            warnings=tuple(map(Notice.load, stored["warnings"])),
+            error=stored["error"] and Notice.load(stored["error"]),
+            records={name: attachment(sha256) for name, sha256 in stored["records"].items()},
+            **groups,
+        )
