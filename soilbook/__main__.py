@@ -1,0 +1,3 @@
+from soilbook.cli import main
+
+main()

@@ -1,0 +1,56 @@
+"""The command line. Each command is the module of its name, imported only when it is used."""
+
+import os
+import pkgutil
+import sys
+from importlib import import_module
+
+import click
+
+from soilbook.installation import VERSION
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        modules = pkgutil.iter_modules([f"{__path__[0]}/commands"])
+        return sorted(module.name.rstrip("_") for module in modules)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        module = cmd_name + "_" * (cmd_name in {"import", "list"})
+        command: click.Command = import_module(f"{__name__}.commands.{module}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        from soilbook.cli.output import complain
+        from soilbook.notices import Refusal
+
+        try:
+            return super().invoke(ctx)
+        except Refusal as refusal:
+            complain(str(refusal.notice))
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            if os.environ.get("SOILBOOK_DEBUG"):
+                raise
+            complain(f"{error.filename or 'soilbook'}: {error.strerror or error}.")
+        raise SystemExit(1)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(VERSION, prog_name="soilbook")
+def cli() -> None:
+    """A soil laboratory's book: from bench sheets to PDF reports and Excel workbooks.
+
+    Start with `soilbook demo`.
+    """
+
+
+def main() -> None:
+    # Windows would otherwise write redirected output in its own code page.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    cli(prog_name="soilbook")

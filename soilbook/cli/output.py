@@ -1,0 +1,75 @@
+"""Data to standard output; warnings, errors and progress to standard error."""
+
+import csv
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from soilbook.glossary.numbers import plain
+from soilbook.notices import Notice
+
+
+def complain(message: str) -> None:
+    click.secho(message, err=True, fg="red")
+
+
+def inform(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def tell(notice: Notice, level: str, prefix: str = "") -> None:
+    """An error or a warning, as a compiler words one."""
+    where = f"{prefix}{notice.place}: " if notice.place else prefix
+    if level == "error":
+        complain(f"{where}{notice.text()}")
+    else:
+        click.secho(f"{where}warning: {notice.text()}", err=True, fg="yellow")
+
+
+def _text(value: Any) -> str:
+    if value is None:
+        return ""
+    return plain(value) if isinstance(value, float) else str(value)
+
+
+def _print_table(columns: Sequence[str], rows: list[Sequence[Any]]) -> None:
+    def short(value: Any) -> str:
+        return f"{value:.6g}" if isinstance(value, float) else " ".join(_text(value).split())
+
+    lines = [list(columns), *([short(value) for value in row] for row in rows)]
+    widths = [min(60, max(len(line[at]) for line in lines)) for at in range(len(columns))]
+    numeric = [all(isinstance(row[at], float | int | None) for row in rows) for at in range(len(columns))]
+    for number, line in enumerate(lines):
+        cells = (it.rjust(n) if right else it.ljust(n) for it, n, right in zip(line, widths, numeric, strict=True))
+        click.secho("  ".join(cells).rstrip(), bold=not number)
+
+
+def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], form: str) -> None:
+    if form == "csv":
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows([_text(value) for value in row] for row in rows)
+    elif form == "json":
+        records = (json.dumps(dict(zip(columns, row, strict=True)), ensure_ascii=False, default=str) for row in rows)
+        click.echo("[" + ",\n ".join(records) + "]")
+    else:
+        _print_table(columns, list(rows))
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    """Yields a function that takes what is done and the total. It draws only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(escape(title), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,56 @@
+"""The glossary holds together, and holds all that the code asks of it."""
+
+import ast
+
+import pytest
+
+from soilbook.glossary import LANGUAGES, quantities, quantity
+from soilbook.glossary.messages import PLACEHOLDER, knows_word, messages
+from soilbook.methods import all_methods
+from soilbook.sheets.labels import read_label
+from tests.support import ROOT
+
+METHODS = pytest.mark.parametrize("method", all_methods().values(), ids=list(all_methods()))
+
+
+def test_every_message_has_both_languages_with_the_same_placeholders():
+    for key, texts in messages().items():
+        assert set(texts) == set(LANGUAGES), key
+        english, french = ({match[1] for match in PLACEHOLDER.finditer(texts[lang])} for lang in LANGUAGES)
+        assert english == french, key
+
+
+def test_every_quantity_has_both_labels():
+    assert [key for key, entry in quantities().items() if not (entry.en and entry.fr)] == []
+
+
+def test_every_message_that_the_code_names_exists():
+    named = set()
+    for path in (ROOT / "soilbook").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            called = isinstance(node, ast.Call) and getattr(node.func, "id", "")
+            if called in {"Notice", "Refusal", "NoResult", "say"} and node.args:
+                choices = (
+                    [node.args[0].body, node.args[0].orelse] if isinstance(node.args[0], ast.IfExp) else node.args[:1]
+                )
+                named |= {choice.value for choice in choices if isinstance(choice, ast.Constant)}
+    assert len(named) > 50
+    assert named - set(messages()) - {""} == set()
+
+
+@METHODS
+def test_a_method_uses_only_known_quantities_and_has_its_words(method):
+    assert {*method.all_keys(), *method.channels, *method.headline} - set(quantities()) == set()
+    assert method.name in messages()
+    words = [*filter(None, method.keys), *(option for options in method.options.values() for option in options)]
+    assert [word for word in words if word.islower() and not knows_word(word)] == []
+
+
+@METHODS
+def test_each_label_leads_back_to_its_quantity(method):
+    keys = quantities() if method.any_quantity else method.all_keys()
+    labels = [(label, key) for key in keys for label in (quantity(key).name, quantity(key).fr)]
+    if method.any_quantity:  # a French name may be shared between methods, and is then refused with both meanings
+        assert [label for label, key in labels if key not in read_label(label, method).meanings] == []
+    else:
+        assert [label for label, key in labels if read_label(label, method).meanings != (key,)] == []

@@ -1,0 +1,90 @@
+import pytest
+
+from tests.support import analyse, warnings
+
+
+def proctor(points, *fields):
+    """A sheet with a 943 cm3 mould of no mass, whose points have these water contents and dry densities."""
+    rows = [f"{0.943 * density * (1 + water / 100)!r},{water}" for water, density in points]
+    top = ["method,compaction", "mould volume,943", "mould mass,0", *fields]
+    return analyse("\n".join([*top, "mould and soil mass,water content", *rows]))
+
+
+# On the parabola 1900 - 5 (w - 12.5)².
+PARABOLA = [(water, 1900 - 5 * (water - 12.5) ** 2) for water in (14, 8, 12, 10, 16)]
+
+
+@pytest.mark.parametrize("fit", ["peak parabola", "quadratic", "cubic"])
+def test_points_on_a_parabola_give_its_vertex(fit):
+    result = proctor(PARABOLA, f"curve fit,{fit}")
+    assert result.get("optimum_water_content") == pytest.approx(12.5)
+    assert result.get("max_dry_density") == pytest.approx(1900)
+    assert warnings(result) == set()
+
+
+def test_a_spline_through_symmetric_points_peaks_at_the_middle_one():
+    result = proctor([(8, 1700), (10, 1800), (12, 1850), (14, 1800), (16, 1700)], "curve fit,spline")
+    assert (result.get("optimum_water_content"), result.get("max_dry_density")) == pytest.approx((12, 1850))
+
+
+@pytest.mark.parametrize("fit", ["peak parabola", "quadratic", "cubic", "spline"])
+def test_four_rising_points_give_no_optimum(fit):
+    result = proctor([(8, 1700), (10, 1760), (12, 1810), (14, 1850)], f"curve fit,{fit}")
+    assert result.get("optimum_water_content") is None
+    assert result.reason("max_dry_density").key == "peak_at_end"
+    assert "no_compaction_peak" in warnings(result)
+
+
+def test_a_pick_feeds_what_follows_and_leaves_the_other_result_alone():
+    result = proctor(PARABOLA, "specific gravity,2.85", "optimum water content,13")
+    assert result.origin("optimum_water_content") == "picked"
+    assert result.computed("optimum_water_content") == pytest.approx(12.5)
+    assert result.get("max_dry_density") == pytest.approx(1900)
+    assert result.get("saturation_at_optimum") == pytest.approx(13 * 2.85 / 0.5)
+
+
+def test_the_drawn_curve_passes_through_the_peak():
+    curve = proctor(PARABOLA).get("curve")
+    assert curve.dry_density.max() == pytest.approx(1900)
+    assert (curve.water_content.min(), curve.water_content.max()) == (8, 16)
+
+
+def test_oversize_correction():
+    result = analyse("""
+        method,compaction
+        max dry density,1900
+        optimum water content,12
+        oversize content,20
+        oversize specific gravity,2.65
+        oversize water content,2
+    """)
+    assert result.get("corrected_max_dry_density") == pytest.approx(1 / (0.8 / 1900 + 0.2 / 2650))
+    assert result.get("corrected_optimum_water_content") == pytest.approx(10)
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected"),
+    [
+        (["specific gravity,2.4"], "beyond_saturation"),
+        (["oversize content,8"], "oversize_uncorrected"),
+        (["oversize content,27", "oversize specific gravity,2.6", "procedure,A"], "oversize_too_high"),
+        (["standard,BS 1377-4"], "odd_mould"),
+        (
+            ["standard,ASTM D1557", "rammer mass (kg),2.5", "drop height,305", "layers,3", "blows per layer,25"],
+            "odd_energy",
+        ),
+    ],
+)
+def test_warnings(fields, expected):
+    assert warnings(proctor(PARABOLA, *fields)) == {expected}
+
+
+def test_a_thin_curve_is_warned_about():
+    found = warnings(proctor([(6, 1700), (12, 1850), (14, 1800)]))
+    assert found == {"few_compaction_points", "few_dry_points", "compaction_gap"}
+
+
+def test_errors():
+    assert proctor(PARABOLA, "specific gravity,1.8").error.key == "denser_than_grains"
+    assert proctor([(8, 1700), (10, 1850), (10, 1800), (14, 1700)]).error.key == "same_water_content"
+    assert proctor(PARABOLA, "rammer mass,2.5").error.key == "unit_required"
