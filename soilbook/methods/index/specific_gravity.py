@@ -1,0 +1,166 @@
+"""Specific gravity of the grains by water pycnometer (ASTM D854), or the mean of such tests."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from soilbook.methods import soil, water
+from soilbook.methods.constants import KG_M3_PER_G_CM3
+from soilbook.methods.index import pycnometer_calibration as calibration
+from soilbook.methods.weighings import add_net_mass, add_water_content, weighings
+from soilbook.rules import Column, Given, Method, Notice, Table, Value
+
+ROWS, SOURCES = "determinations", "sources"
+WATER_AT_20 = water.water_density(water.REFERENCE_TEMPERATURE)
+LARGEST_SPREAD = 0.06
+USUAL = (2.0, 4.5)
+
+method = Method(
+    "specific-gravity",
+    standard="ASTM D854",
+    tables={
+        ROWS: (
+            "determination",
+            "pycnometer",
+            "nominal_volume",
+            "deairing_method",
+            "pycnometer_mass",
+            "pycnometer_volume",
+            "calibration_temperature",
+            "temperature",
+            "pycnometer_and_water_mass",
+            "pycnometer_water_and_soil_mass",
+            "tare_mass",
+            "tare_and_dry_mass",
+            "dry_mass",
+            "wet_mass",
+            *weighings("hygroscopic_"),
+            "hygroscopic_water_content",
+        ),
+        SOURCES: ("source_test",),
+    },
+    needs=("determinations.specific_gravity", "sources.specific_gravity"),
+    headline=("specific_gravity", "particle_density"),
+)
+
+add_water_content(method, table=ROWS, prefix="hygroscopic_", gives="hygroscopic_water_content")
+add_net_mass(method, "dry_mass", "tare_and_dry_mass", "tare_mass", table=ROWS)
+method.formula(soil.dry_mass, table=ROWS, using={"water_content": "hygroscopic_water_content"})
+method.formula(water.water_density, table=ROWS)
+method.formula(calibration.pycnometer_volume, table=ROWS, using={"temperature": "calibration_temperature"})
+
+
+@method.formula(table=ROWS)
+def pycnometer_and_water_mass(pycnometer_mass: Value, pycnometer_volume: Value, water_density: Value) -> Value:
+    return pycnometer_mass + pycnometer_volume * water_density / KG_M3_PER_G_CM3
+
+
+@method.formula(table=ROWS)
+def adjusted_filled_mass(
+    pycnometer_mass: Value, pycnometer_and_water_mass: Given, calibration_temperature: Value, water_density: Value
+) -> Value:
+    """A filling weighed at another temperature, brought to that of the test."""
+    swelling = water_density / water.water_density(calibration_temperature)
+    return pycnometer_mass + (pycnometer_and_water_mass - pycnometer_mass) * swelling
+
+
+@method.formula(table=ROWS)
+def filled_mass_less_soil(pycnometer_water_and_soil_mass: Value, dry_mass: Value) -> Value:
+    """The pycnometer with the water that the soil left room for."""
+    return pycnometer_water_and_soil_mass - dry_mass
+
+
+def displaced_water_mass(pycnometer_and_water_mass: Value, filled_mass_less_soil: Value) -> Value:
+    return pycnometer_and_water_mass - filled_mass_less_soil
+
+
+method.formula(displaced_water_mass, table=ROWS, using={"pycnometer_and_water_mass": "adjusted_filled_mass"})
+method.formula(displaced_water_mass, table=ROWS)
+
+
+@method.formula(table=ROWS)
+def solids_volume(displaced_water_mass: Value, water_density: Value) -> Value:
+    return KG_M3_PER_G_CM3 * displaced_water_mass / water_density
+
+
+@method.formula(table=ROWS)
+def specific_gravity_at_test_temperature(dry_mass: Value, displaced_water_mass: Value) -> Value:
+    return dry_mass / displaced_water_mass
+
+
+@method.formula(table=ROWS)
+def temperature_coefficient(water_density: Value) -> Value:
+    return water_density / WATER_AT_20
+
+
+@method.formula(table=ROWS)
+def specific_gravity(temperature_coefficient: Value, specific_gravity_at_test_temperature: Value) -> Value:
+    return temperature_coefficient * specific_gravity_at_test_temperature
+
+
+def particle_density(specific_gravity: Value) -> Value:
+    return specific_gravity * WATER_AT_20
+
+
+def gravity_of_density(particle_density: Value) -> Value:
+    """BS and ISO reports give the density alone."""
+    return particle_density / WATER_AT_20
+
+
+method.formula(gravity_of_density, table=ROWS, gives="specific_gravity", fallback=True)
+method.formula(particle_density, table=ROWS)
+method.take("specific_gravity", table=SOURCES)
+method.mean("specific_gravity", over=ROWS)
+method.mean("specific_gravity", over=SOURCES)
+method.formula(gravity_of_density, gives="specific_gravity", fallback=True)
+method.formula(particle_density)
+
+
+@method.error
+def two_tables(determinations: Table, sources: Table) -> Iterator[Notice]:
+    yield Notice("determinations_and_sources", at="source_test", table=SOURCES, row=0)
+
+
+method.error(calibration.holds_no_water, table=ROWS)
+
+
+@method.error(table=ROWS)
+def filling_not_adjusted(
+    pycnometer_and_water_mass: Given,
+    calibration_temperature: Value,
+    temperature: Value,
+    pycnometer_mass: Value | None = None,
+) -> Iterator[Notice]:
+    if pycnometer_mass is None and calibration_temperature != temperature:
+        yield Notice("filling_not_adjusted", at="calibration_temperature")
+
+
+@method.error(table=ROWS)
+def no_displacement(displaced_water_mass: Value, dry_mass: Value) -> Iterator[Notice]:
+    if displaced_water_mass <= 1e-9:
+        yield Notice("no_water_displaced", at="pycnometer_water_and_soil_mass")
+    elif displaced_water_mass >= dry_mass:
+        yield Notice("grains_would_float", at="pycnometer_water_and_soil_mass")
+
+
+method.warning(water.outside_fitted_range, table=ROWS)
+method.warning(water.outside_fitted_range, table=ROWS, using={"temperature": "calibration_temperature"})
+
+
+@method.warning(over=SOURCES)
+@method.warning(over=ROWS)
+def scattered(specific_gravity: Column) -> Iterator[Notice]:
+    if (spread := np.ptp(specific_gravity)) > LARGEST_SPREAD + 1e-9:
+        yield Notice("scattered_specific_gravities", spread=spread, most=LARGEST_SPREAD)
+
+
+@method.warning(over=ROWS)
+def single(specific_gravity: Column) -> Iterator[Notice]:
+    if len(specific_gravity) == 1:
+        yield Notice("single_specific_gravity")
+
+
+@method.warning
+def unusual_grains(specific_gravity: Value) -> Iterator[Notice]:
+    if not USUAL[0] <= specific_gravity <= USUAL[1]:
+        yield Notice("unusual_specific_gravity", at="specific_gravity", low=USUAL[0], high=USUAL[1])
