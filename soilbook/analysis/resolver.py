@@ -99,7 +99,8 @@ class Resolver:
         if table and self.method.has(table, "excluded"):
             used &= ~self.get(table, "excluded").filled()
         if table and self.method.has(table, "source_test"):
-            used &= [source is None or not source.excluded for source in self.get(table, "source_test").values]
+            sources = self.get(table, "source_test").values
+            used &= np.array([source is None or not source.excluded for source in sources], bool)
         return used
 
     def given(self, table: str, key: str) -> Series:
