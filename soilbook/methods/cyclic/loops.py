@@ -1,0 +1,147 @@
+"""Stress-strain loops: the energy put into a specimen, and the values of each cycle.
+
+Strain is in % and stress in kPa: γ and τ in simple shear, ε and q in a triaxial test.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from soilbook.methods.constants import KPA_PER_MPA
+from soilbook.methods.cyclic.counting import Count, Samples, at_rows
+
+# Undrained, so Poisson's ratio is 0.5: γ = 1.5 ε, and τ = q / 2.
+SHEAR_PER_AXIAL_STRAIN = 1.5
+SHEAR_PER_DEVIATOR = 0.5
+
+CYCLE_COLUMNS = (
+    "cycle",
+    "axial_strain_amplitude",
+    "deviator_stress_amplitude",
+    "mean_axial_strain",
+    "mean_deviator_stress",
+    "youngs_modulus",
+    "shear_strain_amplitude",
+    "shear_stress_amplitude",
+    "mean_shear_strain",
+    "mean_shear_stress",
+    "cyclic_stress_ratio",
+    "shear_modulus",
+    "dissipated_energy",
+    "damping_ratio",
+    "pore_pressure_ratio",
+    "max_pore_pressure_ratio",
+    "normalised_energy",
+)
+
+
+@dataclass(frozen=True, slots=True)
+class History:
+    """A test, sample by sample."""
+
+    count: Count
+    strain: Samples
+    stress: Samples
+    pore_pressure_ratio: Samples | None
+    normalised_energy: Samples
+    consolidation_stress: float
+    triaxial: bool = False
+
+    @property
+    def cycle(self) -> Samples:
+        return self.count.cycle
+
+    @property
+    def shear_stress(self) -> Samples:
+        return SHEAR_PER_DEVIATOR * self.stress if self.triaxial else self.stress
+
+    @property
+    def stress_ratio(self) -> Samples:
+        return self.shear_stress / self.consolidation_stress
+
+    @property
+    def root_energy(self) -> Samples:
+        return np.sqrt(np.maximum(self.normalised_energy, 0))
+
+    def first_loop(self) -> dict[str, Samples]:
+        rows = slice(self.count.start, int(self.count.marks[2]) + 2 if len(self.count.marks) > 2 else None)
+        return {"strain": self.strain[rows], "stress_ratio": self.stress_ratio[rows]}
+
+
+def _work_to(work: Samples, strain: Samples, stress: Samples, rows: Samples) -> Samples:
+    """A running sum of trapezoids, carried on to rows with fractions."""
+    before = rows.astype(np.intp)
+    return np.asarray(
+        work[before] + (at_rows(strain, rows) - strain[before]) * (at_rows(stress, rows) + stress[before]) / 2
+    )
+
+
+def normalised_energy(strain: Samples, stress: Samples, consolidation_stress: float, start: float = 0.0) -> Samples:
+    """Ws = ∫ stress d(strain) / σ'c from the row `start`, in % like the strain (Archambault-Alwin 2017, eq. 4.2).
+
+    It includes the stored energy, so it dips after each peak.
+    """
+    work = np.zeros(len(strain))
+    np.cumsum(np.diff(strain) * (stress[1:] + stress[:-1]), out=work[1:])
+    work /= 2
+    work -= _work_to(work, strain, stress, np.array([start]))[0]
+    work[: int(start) + 1] = 0
+    work /= consolidation_stress
+    return work
+
+
+def extremes(values: Samples, edges: Samples) -> tuple[Samples, Samples]:
+    """The lowest and highest value between each two edges, the interpolated ends included."""
+    ends = at_rows(values, edges)
+    starts = np.ceil(edges[:-1]).astype(np.intp)
+    inside = values[: max(int(np.ceil(edges[-1])), starts[-1] + 1)]
+    low = np.minimum(np.minimum.reduceat(inside, starts), np.minimum(ends[:-1], ends[1:]))
+    high = np.maximum(np.maximum.reduceat(inside, starts), np.maximum(ends[:-1], ends[1:]))
+    return low, high
+
+
+def amplitude_and_mean(values: Samples, edges: Samples) -> tuple[Samples, Samples]:
+    low, high = extremes(values, edges)
+    return (high - low) / 2, (high + low) / 2
+
+
+def secant_modulus(stress: Samples, strain: Samples) -> Samples:
+    return 100 * stress / strain / KPA_PER_MPA
+
+
+def loop_areas(strain: Samples, stress: Samples, edges: Samples) -> Samples:
+    """In kJ/m3. Each loop is closed by its chord, so that a static bias adds nothing."""
+    work = _work_to(normalised_energy(strain, stress, 1.0), strain, stress, edges)
+    end_strain, end_stress = at_rows(strain, edges), at_rows(stress, edges)
+    return np.asarray((np.diff(work) - np.diff(end_strain) * (end_stress[1:] + end_stress[:-1]) / 2) / 100)
+
+
+def cycle_table(history: History) -> dict[str, NDArray[np.float64]]:
+    """Those of CYCLE_COLUMNS that the test has, with a row for each complete cycle; nothing if there is none."""
+    edges = history.count.edges
+    if len(edges) < 2:
+        return {}
+    strain, mean_strain = amplitude_and_mean(history.strain, edges)
+    stress, mean_stress = amplitude_and_mean(history.stress, edges)
+    area = loop_areas(history.strain, history.stress, edges)
+    table = {
+        "cycle": history.count.first + np.arange(1.0, len(edges)),
+        "dissipated_energy": area,
+        "damping_ratio": 100 * area / (2 * np.pi * stress * strain / 100),
+        "normalised_energy": at_rows(history.normalised_energy, edges[1:]),
+    }
+    if history.triaxial:
+        table |= {"axial_strain_amplitude": strain, "deviator_stress_amplitude": stress}
+        table |= {"mean_axial_strain": mean_strain, "mean_deviator_stress": mean_stress}
+        table["youngs_modulus"] = secant_modulus(stress, strain)
+        strain, stress = SHEAR_PER_AXIAL_STRAIN * strain, SHEAR_PER_DEVIATOR * stress
+    else:
+        table |= {"mean_shear_strain": mean_strain, "mean_shear_stress": mean_stress}
+    table |= {"shear_strain_amplitude": strain, "shear_stress_amplitude": stress}
+    table["cyclic_stress_ratio"] = stress / history.consolidation_stress
+    table["shear_modulus"] = secant_modulus(stress, strain)
+    if history.pore_pressure_ratio is not None:
+        table["pore_pressure_ratio"] = at_rows(history.pore_pressure_ratio, edges[1:])
+        table["max_pore_pressure_ratio"] = extremes(history.pore_pressure_ratio, edges)[1]
+    return table
