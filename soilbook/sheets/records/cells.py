@@ -1,0 +1,73 @@
+"""What a cell of a record holds: a number, a stamp, text or nothing."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from soilbook.sheets.numbers import Numbers
+from soilbook.sheets.values import BLANKS
+
+_NUMBER = re.compile(
+    r"[+\-−]?(?:\d{1,3}(?:[ ',.\u00a0\u202f]\d{3})+(?:[.,]\d+)?|\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][+-]?\d+)?"
+)
+DATE = r"\d{1,4}[-/.](?:\d{1,2}|[A-Za-z]{3})[-/.]\d{2,4}"
+CLOCK = r"\d{1,4}:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[AaPp][Mm])?(?:Z|[+-]\d\d:?\d\d)?"
+_STAMP = re.compile(rf"{DATE}(?:[ T]+{CLOCK})?|{CLOCK}")
+_NO_VALUE = {"", "nan", "null", "none", "#n/a", *BLANKS}
+
+
+def is_blank(cell: Any) -> bool:
+    return cell.strip().lower() in _NO_VALUE if isinstance(cell, str) else cell != cell
+
+
+def is_number(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return len(cell) < 50 and bool(_NUMBER.fullmatch(cell.strip()))
+    return isinstance(cell, float | int) and not isinstance(cell, bool) and cell == cell
+
+
+def is_stamp(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return bool(_STAMP.fullmatch(cell.strip()))
+    return isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
+
+
+def is_text(cell: Any) -> bool:
+    return not (is_number(cell) or is_blank(cell) or is_stamp(cell))
+
+
+def tally(cells: Iterable[Any]) -> tuple[int, int]:
+    """How many cells are readings, and how many are text."""
+    filled = [is_number(cell) or is_stamp(cell) for cell in cells if not is_blank(cell)]
+    return sum(filled), len(filled) - sum(filled)
+
+
+def numbers_like(rows: Iterable[Iterable[Any]]) -> Numbers:
+    return Numbers.like(cell.strip() for row in rows for cell in row if isinstance(cell, str) and is_number(cell))
+
+
+def to_numbers(column: NDArray[Any], numbers: Numbers) -> NDArray[np.float64]:
+    """NaN for all that is not a finite number. A number that can be read two ways is refused."""
+    comma = numbers.marks == {","}
+
+    def read(cell: Any) -> float:
+        if not isinstance(cell, str):
+            return float(cell) if is_number(cell) and abs(cell) < 1e300 else math.nan
+        if "_" not in cell and not (comma and "." in cell):
+            try:
+                return float(cell.replace(",", ".") if comma else cell)
+            except ValueError:
+                pass
+        number = numbers.number(cell)
+        return math.nan if number is None else number
+
+    if column.dtype == object:
+        column = np.array([cell if type(cell) is float else read(cell) for cell in column], dtype=float)
+    values = column.astype(float, copy=False)
+    endless = np.isinf(values)
+    return np.where(endless, np.nan, values) if endless.any() else values

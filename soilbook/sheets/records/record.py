@@ -1,0 +1,137 @@
+"""A record as a method sees it: channels of one length, cut to one stage."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from soilbook.glossary.numbers import plain
+from soilbook.glossary.quantities import fold
+from soilbook.notices import Notice, Refusal
+from soilbook.sheets.model import Cell
+from soilbook.sheets.records.cells import is_blank, is_number
+from soilbook.sheets.records.channels import (
+    Channel,
+    Source,
+    candidates,
+    found_source,
+    headers_found,
+    is_declined,
+    named_source,
+    read_channel,
+)
+from soilbook.sheets.records.log import Log, few, listed
+
+_ALL_STAGES = {"all", "toutes", "tous"}
+
+
+def _stage_name(cell: Any) -> str:
+    """`2`, `2.0` and `2,00` are one stage."""
+    if is_blank(cell):
+        return ""
+    text = str(cell).strip()
+    try:
+        return plain(float(text.replace(",", "."))) if is_number(cell) else text
+    except (ValueError, OverflowError):
+        return text
+
+
+def _cut_to_stage(log: Log, source: Source, stage: str, staged_method: bool) -> Log:
+    import pandas as pd
+
+    codes, cells = pd.factorize(log.columns[source.column], use_na_sentinel=False)
+    names = [_stage_name(cell) for cell in cells]
+    stages = list(dict.fromkeys(filter(None, names)))
+    if not stage:
+        # With a stage on every row, as in a table of load increments, the column only numbers them.
+        if 1 < len(stages) < len(log) and not staged_method:
+            raise Refusal("record_which_stage", place=log.place, stages=listed(stages, 20))
+        return log
+    meant = [name for name in stages if name == _stage_name(stage)] or [
+        name for name in stages if fold(name) == fold(stage) and not is_number(name)
+    ]
+    if not meant:
+        raise Refusal("record_no_stage", place=log.place, typed=stage, stages=listed(stages, 20))
+    # Some loggers name a stage on its first row only.
+    stated = np.array([bool(name) for name in names])[codes]
+    last_stated = np.maximum.accumulate(np.where(stated, np.arange(len(log)), 0))
+    return log.keep(np.array([name in meant for name in names])[codes[last_stated]])
+
+
+class LoggerRecord:
+    """Implements `rules.Record`. Doubt about a channel is kept until a method asks for that channel."""
+
+    def __init__(self, log: Log, channels: Sequence[str], named: Mapping[str, Cell], stage: str = "") -> None:
+        self._named = {key: cell for key, cell in named.items() if not is_declined(cell)}
+        keys = tuple(dict.fromkeys((*channels, "stage")))
+        found = candidates(log, keys, named)
+        self._found = {key: headers for key, headers in found.items() if key not in named}
+        self._log = log
+        if stage.casefold() not in _ALL_STAGES and (stage or self.choose("stage")):
+            self._log = _cut_to_stage(log, self._source(self.require("stage")), stage, "sequence" in channels)
+        self._channels: dict[str, Channel] = {}
+        self._doubts: dict[str, Notice] = {}
+        self._taken: dict[str, NDArray[np.float64]] = {}
+        self._gaps: list[Notice] = []
+        self._rows = np.ones(len(self._log), dtype=bool)
+        for key in filter(self.choose, channels):
+            try:
+                self._channels[key] = self._without_gaps(key, read_channel(self._log, key, self._source(key)))
+            except Refusal as refusal:
+                refusal.notice.place = refusal.notice.place or log.place
+                self._doubts[key] = refusal.notice
+        self._length = int(self._rows.sum())
+        if not self._length:
+            raise Refusal("record_no_readings", place=log.place)
+
+    def _source(self, key: str) -> Source:
+        if key in self._named:
+            return named_source(self._log, key, self._named[key])
+        return found_source(self._log, key, self._found[key])
+
+    def _without_gaps(self, key: str, channel: Channel) -> Channel:
+        """A row that lacks one channel is left out of all, so that they stay in step and no reading is made up."""
+        log, header = self._log, str(channel.source.header)
+        if len(gaps := np.flatnonzero(np.isnan(channel.values))):
+            place = log.at(gaps[0], channel.source.column)
+            if not few(len(gaps), len(log)):
+                raise Refusal("record_many_gaps", place=place, key=key, header=header, count=len(gaps), rows=len(log))
+            if len(new := gaps[self._rows[gaps]]):
+                self._gaps.append(Notice("record_gaps", place=place, header=header, lines=listed(log.lines[new])))
+            self._rows[gaps] = False
+        return channel
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, key: str) -> NDArray[np.float64]:
+        if key not in self._taken:
+            if self.require(key) in self._doubts:
+                raise Refusal(self._doubts[key])
+            values = self._channels[key].values
+            self._taken[key] = values if self._length == len(values) else values[self._rows]
+            self._taken[key].flags.writeable = False  # rules share it
+        return self._taken[key]
+
+    def choose(self, *keys: str) -> str | None:
+        return next((key for known in (self._named, self._found) for key in keys if key in known), None)
+
+    def require(self, *keys: str) -> str:
+        if key := self.choose(*keys):
+            return key
+        log = self._log
+        raise Refusal("record_no_channel", place=log.place, keys=keys, key=keys[0], headers=headers_found(log))
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return [*self._log.warnings, *self._gaps, *(it for key in self._taken for it in self._channels[key].warnings)]
+
+    @property
+    def notes(self) -> list[Notice]:
+        """Which column was taken for each channel that the method used."""
+        taken = sorted(self._taken, key=lambda key: self._channels[key].source.column)
+        channels = [Notice("record_channel", key=key, header=str(self._channels[key].source)) for key in taken]
+        place = self._log.place
+        name = place._replace(file=place.file.replace("\\", "/").rpartition("/")[2])
+        return [Notice("record_channels", place=place, file=name, rows=len(self), channels=channels)] if taken else []
