@@ -1,0 +1,148 @@
+"""The curve of void ratio against log stress: its branches, its virgin line and the preconsolidation stress."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from soilbook.methods.consolidation.windows import windows
+from soilbook.methods.lines import Line, fit_line
+from soilbook.rules import Column, NoResult
+
+SLACK = 0.01  # an entered stress matches a load that it rounds
+
+
+def plotted_rows(stress: Column) -> Column:
+    """Those above zero, and of successive ones at one stress the last."""
+    rows = np.flatnonzero(stress > 0)
+    return rows[np.diff(stress[rows], append=np.inf) != 0]
+
+
+def envelope_rows(stress: Column) -> Column:
+    """Those whose stress the specimen had not yet borne."""
+    rows = plotted_rows(stress)
+    highest = np.maximum.accumulate(stress[rows])
+    return rows[np.diff(highest, prepend=0) > 0]
+
+
+def first_loop(stress: Column) -> tuple[int, int, int]:
+    """The rows at the top and the foot of the first unloading, and at the last reloading not above that top."""
+    rows = plotted_rows(stress)
+    stress = stress[rows]
+    falls = np.flatnonzero(np.diff(stress) < 0)
+    if not len(falls):
+        raise NoResult("no_unloading")
+    top = foot = int(falls[0])
+    while foot + 1 < len(rows) and stress[foot + 1] < stress[foot]:
+        foot += 1
+    back = foot
+    while back + 1 < len(rows) and stress[back] < stress[back + 1] <= stress[top]:
+        back += 1
+    return int(rows[top]), int(rows[foot]), int(rows[back if back > foot else top])
+
+
+class Envelope(NamedTuple):
+    rows: Column
+    stress: Column
+    void_ratio: Column
+
+    @property
+    def x(self) -> Column:
+        return np.asarray(np.log10(self.stress))
+
+    @property
+    def chords(self) -> Column:
+        return np.asarray(np.diff(self.void_ratio) / np.diff(self.x))
+
+    def void_ratio_at(self, x: float) -> float:
+        return float(np.interp(x, self.x, self.void_ratio))
+
+    def steepest_stretch(self) -> Column:
+        """The points of the steepest window and of its neighbours, as far as they are nine tenths as steep."""
+        found = windows(self.stress, -self.void_ratio)
+        if not len(found.slope):
+            raise NoResult("loads_too_close")
+        low = high = int(np.argmax(found.slope))
+        steep = found.slope >= 0.9 * found.slope[low]
+        while low > 0 and steep[low - 1]:
+            low -= 1
+        while high + 1 < len(steep) and steep[high + 1]:
+            high += 1
+        return np.arange(len(self.rows))[found.points(low, high)]
+
+    def between(self, low: float, high: float) -> Column:
+        points = np.flatnonzero((self.stress >= low * (1 - SLACK)) & (self.stress <= high * (1 + SLACK)))
+        if len(points) < 2:
+            raise NoResult("virgin_range_too_narrow")
+        return points
+
+    def sharpest_bend(self, last: int) -> float:
+        """The stress of greatest curvature, among the interior points up to that one."""
+        bends = (-np.diff(self.chords) / (self.x[2:] - self.x[:-2]))[:last]
+        if not len(bends):
+            raise NoResult("no_bend_before_virgin_line")
+        return float(self.stress[1 + np.argmax(bends)])
+
+    def tangent(self, stress: float) -> Line:
+        """At a load, that of the parabola through it and its neighbours; between loads, interpolated."""
+        if len(self.rows) < 3 or not self.stress[1] * (1 - SLACK) <= stress <= self.stress[-2] * (1 + SLACK):
+            raise NoResult("bend_outside_curve")
+        steps, x = np.diff(self.x), np.log10(stress)
+        slopes = (self.chords[:-1] * steps[1:] + self.chords[1:] * steps[:-1]) / (steps[1:] + steps[:-1])
+        slope = np.interp(x, self.x[1:-1], slopes)
+        return Line(slope, self.void_ratio_at(x) - slope * x)
+
+
+class Strokes(NamedTuple):
+    """Construction lines for a chart, parted by NaN."""
+
+    x: Column
+    y: Column
+
+    @classmethod
+    def of(cls, *lines: list[tuple[float, float]]) -> "Strokes":
+        return cls(*np.array([point for line in lines for point in (*line, (np.nan, np.nan))]).T)
+
+
+class Construction(NamedTuple):
+    stress: float
+    strokes: Strokes
+
+
+def _on_log_axis(x: float, *lines: list[tuple[float, float]]) -> Construction:
+    if not abs(x) < 9:  # the lines are as good as parallel
+        raise NoResult("construction_lines_do_not_meet")
+    strokes = Strokes.of(*lines)
+    return Construction(float(10**x), Strokes(10**strokes.x, strokes.y))
+
+
+def casagrande(envelope: Envelope, virgin: Line, bend_stress: float) -> Construction:
+    """Casagrande (1936). The angle is halved with one log cycle drawn as long as one unit of void ratio."""
+    tangent, start = envelope.tangent(bend_stress), np.log10(bend_stress)
+    level, slope = tangent.at(start), np.tan(np.arctan(tangent.slope) / 2)
+    bisector = Line(slope, level - slope * start)
+    x = bisector.meets(virgin)
+    ends = (min(start, x), max(start, x) + 0.5)
+    return _on_log_axis(x, *([(end, line.at(end)) for end in ends] for line in (Line(0, level), bisector, tangent)))
+
+
+def pacheco_silva(envelope: Envelope, virgin: Line, initial_void_ratio: float) -> Construction:
+    """Pacheco Silva (1970): along e0 to the virgin line, down to the curve, and across to the virgin line."""
+    corner = virgin.reaches(initial_void_ratio)
+    if not envelope.x[0] <= corner <= envelope.x[-1]:
+        raise NoResult("pacheco_silva_off_curve")
+    level = envelope.void_ratio_at(corner)
+    x = virgin.reaches(level)
+    path = [(envelope.x[0], initial_void_ratio), (corner, initial_void_ratio), (corner, level), (x, level)]
+    return _on_log_axis(x, path)
+
+
+def becker(stress: Column, energy: Column, virgin_points: Column, bend_stress: float) -> Construction:
+    """Becker, Crooks, Been and Jefferies (1987): work done against stress is two straight lines."""
+    early = slice(max(2, int(np.sum(stress < bend_stress * (1 - 1e-9)))))
+    if not (np.isfinite(energy[early]).all() and np.isfinite(energy[virgin_points]).all()):
+        raise NoResult("needs", keys=["strain_energy"])
+    before, after = fit_line(stress[early], energy[early]), fit_line(stress[virgin_points], energy[virgin_points])
+    if not 0 < (meeting := before.meets(after)) < 1e9:
+        raise NoResult("construction_lines_do_not_meet")
+    reach = ((before, (0, 2 * meeting)), (after, (meeting / 2, stress[virgin_points[-1]])))
+    return Construction(float(meeting), Strokes.of(*([(x, line.at(x)) for x in ends] for line, ends in reach)))

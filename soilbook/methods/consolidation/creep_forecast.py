@@ -1,0 +1,294 @@
+"""Long-term compression of a soil that creeps in proportion to log time (Buisman 1936, Koppejan 1948)."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from soilbook.methods import lines as straight
+from soilbook.methods import soil
+from soilbook.methods.consolidation import rates, specimen
+from soilbook.methods.consolidation.increments import before
+from soilbook.methods.constants import MINUTES_PER_DAY
+from soilbook.rules import Column, Given, Method, NoResult, Notice, Refusal, Sources, Table, Value
+
+READINGS, LINES, FORECAST = "readings", "lines", "forecast"
+LINE = ("one_day_compression", "creep_slope")
+USUAL_TIMES = (1.0, 10.0, 20.0, 365.0, 3650.0, 18250.0)  # days
+
+method = Method(
+    "creep-forecast",
+    fields=("specimen_height", "initial_void_ratio", "solids_height", "fit_from"),
+    tables={
+        READINGS: ("vertical_stress", "duration", "compression", "void_ratio"),
+        "sources": ("source_test", "increment"),
+        "times": ("forecast_time",),
+    },
+    defaults={"fit_from": 1, "increment": 1},
+    needs=(
+        "specimen_height",
+        "initial_void_ratio",
+        *(f"readings.{key}" for key in ("vertical_stress", "duration", "compression")),
+    ),
+    headline=("initial_void_ratio", "secondary_compression_index"),
+    interpretation=True,
+)
+
+
+class Readings(NamedTuple):
+    vertical_stress: Column
+    duration: Column
+    compression: Column
+
+    def where(self, rows: Column) -> "Readings":
+        return Readings(*(column[rows] for column in self))
+
+    def fitted(self, stress: float, fit_from: float) -> Column:
+        return np.flatnonzero((self.vertical_stress == stress) & (self.duration >= fit_from * (1 - 1e-9)))
+
+
+def _joined(parts: list[Readings]) -> Readings:
+    return Readings(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+@method.step(gives=("specimen_height", "initial_void_ratio"), fallback=True)
+def specimen_of_first_source(sources: Sources) -> tuple[float, float]:
+    return sources[0].number("specimen_height"), sources[0].number("initial_void_ratio")
+
+
+method.formula(specimen.solids_height, fallback=True)
+method.formula(soil.void_ratio_at_height, gives="initial_void_ratio", using=specimen.INITIAL, fallback=True)
+
+
+@method.working(table="sources", each=True)
+def increment_readings(source_test: Value, increment: Value) -> Readings:
+    """An oedometer increment's time readings, as compression since the start of that test."""
+    named = {"at": "source_test", "test": source_test.test, "increment": increment}
+    if source_test.method_name != "oedometer":
+        raise Refusal("creep_source_not_oedometer", **named)
+    increments = source_test.table("increments")
+    rows = np.flatnonzero(increments["increment"] == increment)
+    if not len(rows) or not (curve := increments["time_curve"][row := rows[0]]):
+        raise Refusal("creep_source_without_readings", **named)
+    stress, start = increments["vertical_stress"][row], increments["compression"][row - 1] if row else 0
+    if not (stress > 0 and np.isfinite(start)) or curve.unloading:
+        raise Refusal("creep_source_not_loading", **named)
+    return Readings(np.full(len(curve.time), stress), curve.time / MINUTES_PER_DAY, start + curve.movement)
+
+
+@method.working(over="sources")
+def linked_readings(increment_readings: Column) -> Readings:
+    return _joined(list(increment_readings))
+
+
+@method.step(makes=READINGS, gives=Readings._fields)
+def readings_of_sources(linked_readings: Readings) -> Readings:
+    return linked_readings
+
+
+@method.formula(table=READINGS, gives="compression", fallback=True)
+def compression_of_void_ratio(void_ratio: Given, initial_void_ratio: Value, solids_height: Value) -> Value:
+    return (initial_void_ratio - void_ratio) * solids_height
+
+
+def void_ratio(compression: Value, initial_void_ratio: Value, solids_height: Value) -> Value:
+    return initial_void_ratio - compression / solids_height
+
+
+method.formula(void_ratio, table=READINGS, fallback=True)
+
+
+@method.working(over=READINGS)
+def table_readings(vertical_stress: Column, duration: Column, compression: Column) -> Readings:
+    return Readings(vertical_stress, duration, compression)
+
+
+@method.working
+def further_readings(linked_readings: Readings, table_readings: Readings) -> Readings | None:
+    """Those of the sources, where the table is the sheet's own and so does not hold them."""
+    return None if np.array_equal(linked_readings, table_readings) else linked_readings
+
+
+@method.working
+def all_readings(table_readings: Readings, further_readings: Readings | None = None) -> Readings:
+    return _joined([table_readings, further_readings]) if further_readings else table_readings
+
+
+@method.step(makes=LINES, gives="vertical_stress")
+def stresses(all_readings: Readings) -> Column:
+    return np.unique(all_readings.vertical_stress)
+
+
+@method.working(table=LINES, each=True)
+def fitted(vertical_stress: Value, all_readings: Readings, fit_from: Value) -> Readings:
+    readings = all_readings.where(all_readings.fitted(vertical_stress, fit_from))
+    if len(np.unique(readings.duration)) < 2:
+        raise NoResult("too_few_creep_readings", vertical_stress=vertical_stress, fit_from=fit_from)
+    return readings
+
+
+@method.working(table=LINES, each=True)
+def fitted_rows(vertical_stress: Value, fitted: Readings, table_readings: Readings, fit_from: Value) -> Column | None:
+    """Where the table holds all of a line's readings, the workbook can fit it too."""
+    rows = table_readings.fitted(vertical_stress, fit_from)
+    return rows if len(rows) == len(fitted.duration) else None
+
+
+def _creep_line(duration: Column, compression: Column) -> tuple[Value, Value]:
+    line = straight.fit_line(np.log10(duration), compression)
+    return line.intercept, line.slope
+
+
+@method.formula(table=LINES, each=True, over=READINGS, gives=LINE)
+def line_of_table(duration: Column, compression: Column, fitted_rows: Value) -> tuple[Value, Value]:
+    return _creep_line(duration[fitted_rows], compression[fitted_rows])
+
+
+@method.step(table=LINES, each=True, gives=LINE)
+def line_of_readings(fitted: Readings) -> tuple[Value, Value]:
+    return _creep_line(fitted.duration, fitted.compression)
+
+
+method.formula(rates.secondary_compression_index, table=LINES)
+method.mean("secondary_compression_index", over=LINES)
+
+
+@method.formula(table=LINES)
+def origin_time(one_day_compression: Value, creep_slope: Value) -> Value:
+    """Only places the line: nothing happens at that time."""
+    return np.where(creep_slope > 1e-12, 10 ** (-one_day_compression / creep_slope), np.nan)
+
+
+@method.working(table=LINES)
+def line_above(lines: Table) -> list[int]:
+    return list(range(-1, len(lines) - 1))
+
+
+def koppejan_constant(term: Value, vertical_stress: Value, specimen_height: Value, line_above: Value) -> Value:
+    """In strain = (1 / Cp + log t / Cs) ln(σ / σ0), from one stress to the next."""
+    rise = term - before(term, line_above, term)
+    ratio = vertical_stress / before(vertical_stress, line_above, vertical_stress)
+    return np.where(rise > 1e-9, specimen_height * np.log(ratio) / rise, np.nan)
+
+
+method.formula(koppejan_constant, table=LINES, gives="koppejan_primary_constant", using={"term": LINE[0]})
+method.formula(koppejan_constant, table=LINES, gives="koppejan_secondary_constant", using={"term": LINE[1]})
+
+
+@method.working
+def forecast_times(times: Table | None = None) -> Column:
+    chosen = times["forecast_time"][times.used] if times else np.array(USUAL_TIMES)
+    return np.asarray(chosen[np.isfinite(chosen)])
+
+
+@method.step(makes=FORECAST, gives=("vertical_stress", "forecast_time"))
+def every_time_at_every_stress(lines: Table, forecast_times: Value) -> tuple[Column, Column]:
+    return np.repeat(lines["vertical_stress"], len(forecast_times)), np.tile(forecast_times, len(lines))
+
+
+@method.working(table=FORECAST, each=True)
+def line_row(vertical_stress: Value, lines: Table) -> int:
+    """Counted among the stresses that have a line."""
+    has_line = np.isfinite(lines["creep_slope"])
+    (row,) = np.flatnonzero(lines["vertical_stress"] == vertical_stress)
+    if not lines["creep_slope"][row] > 1e-12:
+        raise NoResult("no_creep_line", vertical_stress=vertical_stress)
+    return int(np.sum(has_line[:row]))
+
+
+@method.formula(table=FORECAST, each=True, over=LINES)
+def compression(one_day_compression: Column, creep_slope: Column, forecast_time: Value, line_row: int) -> Value:
+    return np.maximum(0, one_day_compression[line_row] + creep_slope[line_row] * np.log10(forecast_time))
+
+
+method.formula(void_ratio, table=FORECAST)
+
+
+@method.formula(table=FORECAST)
+def vertical_strain(compression: Value, specimen_height: Value) -> Value:
+    return 100 * compression / specimen_height
+
+
+@method.error
+def nothing_to_fit(readings: Table | None = None, sources: Table | None = None) -> Iterator[Notice]:
+    if not any(table and table.used.any() for table in (readings, sources)):
+        yield Notice("creep_without_readings")
+
+
+method.error(specimen.no_voids)
+
+
+@method.error(table=READINGS)
+def beyond_the_voids(void_ratio: Value) -> Iterator[Notice]:
+    if void_ratio <= 0:
+        yield Notice("creep_reading_beyond_voids", at="compression")
+
+
+@method.warning(table=LINES)
+def doubtful_line(
+    vertical_stress: Value, fit_from: Value, fitted: Readings | None = None, creep_slope: Value | None = None
+) -> Iterator[Notice]:
+    if not fitted or creep_slope is None:
+        yield Notice("too_few_creep_readings", at="fit_from")
+        return
+    if creep_slope <= 1e-12:
+        yield Notice("no_creep_line")
+        return
+    log_time = np.log10(fitted.duration)
+    r_squared = straight.r_squared(straight.fit_line(log_time, fitted.compression), log_time, fitted.compression)
+    if len(log_time) >= 3 and r_squared < 0.98:
+        yield Notice("creep_not_straight", r_squared=r_squared)
+    if np.ptp(log_time) < 0.5:
+        yield Notice("creep_span_short", cycles=np.ptp(log_time))
+
+
+def _reach(fitted: Column, creep_slope: Column, forecast_times: Column) -> dict[str, float] | None:
+    """How far the forecast goes beyond the shortest test, if that is more than two log cycles."""
+    ends = [readings.duration.max() for readings, slope in zip(fitted, creep_slope, strict=True) if slope > 1e-12]
+    if not ends or not np.any(forecast_times > 100 * min(ends) * (1 + 1e-9)):
+        return None
+    return {"last": min(ends), "limit": 100 * min(ends), "cycles": np.log10(forecast_times.max() / min(ends))}
+
+
+@method.warning(over=LINES)
+def too_short_a_test(fitted: Column, creep_slope: Column, forecast_times: Value) -> Iterator[Notice]:
+    if reach := _reach(fitted, creep_slope, forecast_times):
+        yield Notice("creep_test_too_short", cycles=reach["cycles"])
+
+
+@method.note(over=LINES)
+def far_beyond_readings(fitted: Column, creep_slope: Column, forecast_times: Value) -> Iterator[Notice]:
+    if reach := _reach(fitted, creep_slope, forecast_times):
+        yield Notice("creep_forecast_extrapolated", last=reach["last"], limit=reach["limit"])
+
+
+@method.warning(over=FORECAST)
+def crossing_lines(vertical_stress: Column, forecast_time: Column, compression: Column) -> Iterator[Notice]:
+    for low, high in pairwise(np.unique(vertical_stress)):
+        crossed = compression[vertical_stress == high] < compression[vertical_stress == low] - 1e-9
+        if crossed.any():
+            time = forecast_time[vertical_stress == low][crossed].min()
+            yield Notice("creep_lines_cross", low=low, high=high, forecast_time=time)
+
+
+@method.warning(over=FORECAST)
+def no_voids_left(vertical_stress: Column, forecast_time: Column, void_ratio: Column) -> Iterator[Notice]:
+    for row in np.flatnonzero(void_ratio <= 0)[:1]:
+        yield Notice("creep_leaves_no_voids", vertical_stress=vertical_stress[row], forecast_time=forecast_time[row])
+
+
+class CreepLine(NamedTuple):
+    duration: Column
+    compression: Column
+
+
+@method.working(table=LINES, each=True)
+def drawn_line(one_day_compression: Value, creep_slope: Value, fitted: Readings, forecast_times: Value) -> CreepLine:
+    duration = np.array([fitted.duration.min(), forecast_times.max(initial=fitted.duration.max())])
+    return CreepLine(duration, one_day_compression + creep_slope * np.log10(duration))
+
+
+@method.working(table=LINES, each=True)
+def own_readings(vertical_stress: Value, all_readings: Readings) -> Readings:
+    return all_readings.where((all_readings.vertical_stress == vertical_stress) & (all_readings.duration > 0))

@@ -1,0 +1,192 @@
+"""The state of an oedometer specimen at the end of each load increment.
+
+Dial readings, void ratios and strains all lead to the relative height H / H0, from which the rest follows even when
+no length is known.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from soilbook.methods import soil
+from soilbook.methods.consolidation.readings import INCREMENTS, initial_state
+from soilbook.methods.constants import G_PER_KG, GRAVITY, KPA_PER_MPA, KPA_PER_N_CM2
+from soilbook.rules import Column, Given, Method, NoResult, Notice, Table, Value
+
+
+def dial_sign(dial_direction: str) -> int:
+    return 1 if dial_direction == "increasing" else -1
+
+
+def row_before(increments: Table) -> list[int]:
+    """The last increment in use before each one; -1 at the start of the test."""
+    latest = np.maximum.accumulate(np.where(increments.used, np.arange(len(increments)), -1))
+    return [-1, *latest[:-1].tolist()]
+
+
+def before(values: Value, row_before: Value, at_start: Value) -> Value:
+    """A column as it stood when each increment began."""
+    rows = np.asarray(row_before, int)
+    return np.where(rows < 0, at_start, values[np.maximum(rows, 0)])
+
+
+def vertical_stress(applied_mass: Value, lever_ratio: Value, specimen_area: Value) -> Value:
+    return KPA_PER_N_CM2 * applied_mass / G_PER_KG * GRAVITY * lever_ratio / specimen_area
+
+
+def strain_zero(increments: Table) -> float:
+    return initial_state(increments, "vertical_strain") or 0.0
+
+
+def compression(
+    final_dial_reading: Value, initial_dial_reading: Value, apparatus_deflection: Value, dial_direction: str
+) -> Value:
+    if dial_direction == "decreasing":
+        return initial_dial_reading - final_dial_reading - apparatus_deflection
+    return final_dial_reading - initial_dial_reading - apparatus_deflection
+
+
+def compression_of_height(specimen_height: Value, height: Given) -> Value:
+    return specimen_height - height
+
+
+def compression_of_void_ratio(specimen_height: Value, void_ratio: Value, initial_void_ratio: Value) -> Value:
+    return specimen_height * (initial_void_ratio - void_ratio) / (1 + initial_void_ratio)
+
+
+def compression_of_strain(specimen_height: Value, vertical_strain: Value, strain_zero: float) -> Value:
+    return specimen_height * (vertical_strain - strain_zero) / 100
+
+
+def summed_compression(increments: Table, dial_direction: str, increment_compression: Given | None = None) -> Column:
+    """Where only each increment's own movement is known, from a cell or from the end of its record."""
+    totals, stress = increments["compression"], increments["vertical_stress"]
+    own = np.full(len(totals), np.nan) if increment_compression is None else increment_compression
+    deflections = np.diff(increments["apparatus_deflection"], prepend=0)
+    for row, timed in enumerate(increments["timed"]):
+        if np.isnan(own[row]) and timed and not timed.on_dial:
+            own[row] = dial_sign(dial_direction) * timed.reading[-1] - deflections[row]
+    if np.isnan(own).all():
+        raise NoResult("needs", keys=["final_dial_reading", "initial_dial_reading"])
+    if stress[0] == 0 and np.isnan(own[0]):
+        own[0] = 0
+    for row in np.flatnonzero(np.isnan(totals)):
+        totals[row] = own[row] + (totals[row - 1] if row else 0)
+    return totals
+
+
+def increment_compression(compression: Value, row_before: Value) -> Value:
+    return compression - before(compression, row_before, 0)
+
+
+def height(specimen_height: Value, compression: Value) -> Value:
+    return specimen_height - compression
+
+
+def relative_height(height: Value, specimen_height: Value) -> Value:
+    return height / specimen_height
+
+
+def relative_height_of_void_ratio(void_ratio: Value, initial_void_ratio: Value) -> Value:
+    return (1 + void_ratio) / (1 + initial_void_ratio)
+
+
+def relative_height_of_strain(vertical_strain: Value, strain_zero: float) -> Value:
+    return 1 - (vertical_strain - strain_zero) / 100
+
+
+def vertical_strain(relative_height: Value) -> Value:
+    return 100 * (1 - relative_height)
+
+
+def void_ratio_of_dial(height: Value, solids_height: Value, final_dial_reading: Value) -> Value:
+    """Asks for the dial because only against a dial reading is an entered void ratio a pick."""
+    return soil.void_ratio_at_height(height, solids_height)
+
+
+def void_ratio(relative_height: Value, initial_void_ratio: Value) -> Value:
+    return relative_height * (1 + initial_void_ratio) - 1
+
+
+def void_ratio_change(void_ratio: Value, row_before: Value, initial_void_ratio: Value = np.nan) -> Value:
+    return before(void_ratio, row_before, initial_void_ratio) - void_ratio
+
+
+def volume_compressibility(relative_height: Value, vertical_stress: Value, row_before: Value) -> Value:
+    strain = 1 - relative_height / before(relative_height, row_before, 1)
+    return KPA_PER_MPA * strain / (vertical_stress - before(vertical_stress, row_before, 0))
+
+
+def compressibility_of_void_ratios(
+    void_ratio_change: Value, void_ratio: Value, vertical_stress: Value, row_before: Value
+) -> Value:
+    """With no initial void ratio, from the second increment on."""
+    strain = void_ratio_change / (1 + void_ratio + void_ratio_change)
+    return KPA_PER_MPA * strain / (vertical_stress - before(vertical_stress, row_before, 0))
+
+
+def oedometer_modulus(volume_compressibility: Value) -> Value:
+    return 1 / volume_compressibility
+
+
+def strain_energy(relative_height: Value, vertical_stress: Value, row_before: Value, increments: Table) -> Column:
+    mean_stress = (vertical_stress + before(vertical_stress, row_before, 0)) / 2
+    work = mean_stress * (before(relative_height, row_before, 1) - relative_height)
+    return np.where(increments.used, np.cumsum(np.where(increments.used, work, 0)), np.nan)
+
+
+def row_above(increments: Table) -> list[int]:
+    """Excluded or not, that increment left the specimen as the next one found it."""
+    return list(range(-1, len(increments) - 1))
+
+
+def drainage_path(height: Value, specimen_height: Value, row_above: Value, drainage: str) -> Value:
+    return (height + before(height, row_above, specimen_height)) / (4 if drainage == "double" else 2)
+
+
+def beyond_the_voids(
+    increment: Value, void_ratio: Value = 1.0, relative_height: Value = 1.0, final_dial_reading: Value | None = None
+) -> Iterator[Notice]:
+    if void_ratio <= 0 or relative_height <= 0:
+        yield Notice("compression_beyond_voids", at="" if final_dial_reading is None else "final_dial_reading")
+
+
+def against_the_load(increments: Table) -> Iterator[Notice]:
+    rows = increments["row_before"]
+    stress = increments["vertical_stress"]
+    load = np.nan_to_num(stress - before(stress, rows, 0), nan=1)
+    movement = increments["increment_compression"]
+    movement = np.where(np.isnan(movement), increments["void_ratio_change"], movement)
+    wrong = increments.used & (np.sign(load) * movement < -1e-9)
+    if wrong.any():
+        read = "final_dial_reading" in increments or "timed" in increments
+        yield Notice(
+            "dial_against_load" if read else "specimen_against_load",
+            at="final_dial_reading",
+            table=INCREMENTS,
+            row=np.argmax(wrong),
+            numbers=increments["increment"][wrong].tolist(),
+        )
+
+
+def add_to(method: Method) -> None:
+    def column(*rules: object, gives: str = "", fallback: bool = False) -> None:
+        for rule in rules:
+            method.formula(rule, table=INCREMENTS, gives=gives or (), fallback=fallback)
+
+    method.working(row_before, table=INCREMENTS)
+    method.working(row_above, table=INCREMENTS)
+    method.working(strain_zero)
+    column(vertical_stress, compression)
+    column(compression_of_height, compression_of_void_ratio, compression_of_strain, gives="compression", fallback=True)
+    method.step(summed_compression, table=INCREMENTS, gives="compression", fallback=True)
+    column(increment_compression, height, relative_height)
+    column(relative_height_of_void_ratio, relative_height_of_strain, gives="relative_height")
+    column(void_ratio_of_dial, gives="void_ratio")
+    column(void_ratio, vertical_strain, fallback=True)
+    column(void_ratio_change)
+    column(volume_compressibility, compressibility_of_void_ratios, gives="volume_compressibility")
+    column(oedometer_modulus, drainage_path)
+    method.step(strain_energy, table=INCREMENTS)
+    method.error(beyond_the_voids, table=INCREMENTS)
+    method.warning(against_the_load)

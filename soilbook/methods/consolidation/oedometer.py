@@ -1,0 +1,55 @@
+"""The incremental-loading oedometer test (ASTM D2435, ISO 17892-5)."""
+
+from soilbook.methods.consolidation import increments, indices, rates, readings, specimen
+from soilbook.methods.weighings import WEIGHINGS, weighings
+from soilbook.rules import Method
+
+method = Method(
+    "oedometer",
+    standard="ASTM D2435, ISO 17892-5",
+    fields=(
+        "specimen_diameter",
+        "specimen_height",
+        "specific_gravity",
+        "ring_mass",
+        "ring_and_wet_mass",
+        *WEIGHINGS,
+        *weighings("final_"),
+        "lever_ratio",
+        "initial_dial_reading",
+        "in_situ_effective_stress",
+    ),
+    tables={
+        "increments": (
+            "increment",
+            "vertical_stress",
+            "applied_mass",
+            "final_dial_reading",
+            "apparatus_deflection",
+            "void_ratio",
+            "vertical_strain",
+            "record",
+        ),
+        "readings": ("increment", "time", "dial_reading"),
+    },
+    options={
+        "dial_direction": ("increasing", "decreasing"),
+        "drainage": ("double", "single"),
+        "preconsolidation_method": ("casagrande", "pacheco silva", "becker"),
+        "rate_method": ("log time", "root time"),
+    },
+    defaults={
+        "lever_ratio": 1,
+        "apparatus_deflection": 0,
+        "dial_direction": "increasing",
+        "drainage": "double",
+        "preconsolidation_method": "casagrande",
+        "rate_method": "log time",
+    },
+    needs=("readings.time", "readings.dial_reading"),
+    headline=("initial_void_ratio", "compression_index", "preconsolidation_stress", "coefficient_of_consolidation"),
+    channels=("vertical_stress", "void_ratio", "vertical_strain", "time", "dial_reading", "increment_compression"),
+)
+
+for part in (readings, specimen, increments, rates, indices):
+    part.add_to(method)

@@ -1,0 +1,146 @@
+"""An oedometer's load increments and their time readings, from the sheet's tables or from logger records."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from soilbook.rules import Column, Field, Given, Method, Notice, Record, Refusal, Table, Value
+
+INCREMENTS, READINGS = "increments", "readings"
+TABLE_CHANNELS = ("vertical_stress", "void_ratio", "vertical_strain")
+
+
+class Timed(NamedTuple):
+    """One increment's readings as the gauge gave them."""
+
+    time: Column
+    reading: Column
+    on_dial: bool = True  # else they count from when the load went on
+
+
+def _holds_the_table(record: Record) -> bool:
+    return bool(record.choose("vertical_stress") and record.choose("void_ratio", "vertical_strain"))
+
+
+def increments_of_record(record: Record) -> dict[str, Column]:
+    """A record of time readings alone is a test of one increment."""
+    if not _holds_the_table(record) and record.choose("dial_reading", "increment_compression"):
+        return {"increment": np.ones(1)}
+    record.require("void_ratio", "vertical_strain")
+    return {key: record[key] for key in TABLE_CHANNELS if key == "vertical_stress" or record.choose(key)}
+
+
+def increments_of_readings(readings: Table) -> dict[str, Column]:
+    return {"increment": np.array(list(dict.fromkeys(readings["increment"][readings.used])))}
+
+
+def row_number(increments: Table) -> Column:
+    return np.arange(1.0, len(increments) + 1)
+
+
+def same_increment_as_above(readings: Table, increment: Given | None = None) -> Column:
+    """The number need only stand on an increment's first reading."""
+    if increment is None:
+        return np.ones(len(readings))
+    return np.asarray(increment[np.maximum.accumulate(np.where(np.isnan(increment), 0, np.arange(len(increment))))])
+
+
+def timed_in_table(increment: Value, readings: Table) -> Timed | None:
+    rows = readings.used & (readings["increment"] == increment)
+    rows &= np.isfinite(readings["time"] + readings["dial_reading"])
+    return Timed(readings["time"][rows], readings["dial_reading"][rows]) if rows.any() else None
+
+
+def timed_in_record(record: Record, increment: Value) -> Timed | None:
+    channel = record.require("dial_reading", "increment_compression")
+    kept = np.isfinite(record["time"] + record[channel])
+    time = record["time"][kept]
+    if len(stalled := np.flatnonzero(np.diff(time) <= 0)):
+        raise Refusal("increment_times_not_rising", at="record", increment=increment, time=time[stalled[0] + 1])
+    return Timed(time, record[channel][kept], channel == "dial_reading") if kept.any() else None
+
+
+def timed_in_only_record(record: Field, increment: Value, increments: Table) -> Timed | None:
+    if _holds_the_table(record) and len(increments) > 1:
+        return None
+    if len(increments) > 1:
+        raise Refusal("one_record_for_many_increments", at="record")
+    return timed_in_record(record, increment)
+
+
+def last_dial_reading(timed: Timed) -> float | None:
+    return timed.reading[-1] if timed.on_dial else None
+
+
+def initial_state(increments: Table, key: str) -> float | None:
+    """What a first row at zero stress gives."""
+    first = np.argmax(increments.used)
+    value = increments[key][first] if increments["vertical_stress"][first] == 0 else np.nan
+    return float(value) if np.isfinite(value) else None
+
+
+def dial_at_zero_stress(increments: Table) -> float | None:
+    return initial_state(increments, "final_dial_reading")
+
+
+def _first_timed(increments: Table) -> Timed | None:
+    loaded = np.flatnonzero(increments["vertical_stress"] != 0)
+    timed: Timed | None = increments["timed"][loaded[0]] if len(loaded) else None
+    return timed if timed and timed.on_dial else None
+
+
+def first_dial_reading(increments: Table) -> float | None:
+    """Only the first increment's readings start from the specimen's full height."""
+    return timed.reading[0] if (timed := _first_timed(increments)) else None
+
+
+def repeated_increment(increment: Column) -> Iterator[Notice]:
+    seen = set()
+    for row, number in enumerate(increment):
+        if number in seen:
+            yield Notice("increment_repeated", at="increment", row=row, increment=number)
+        seen.add(number)
+
+
+def unnumbered_readings(readings: Table, increments: Table, increment: Given | None = None) -> Iterator[Notice]:
+    if increment is None and len(increments) > 1:
+        yield Notice("readings_without_increment", at="time")
+
+
+def stray_readings(readings: Table, increments: Table) -> Iterator[Notice]:
+    known, latest = increments["increment"], dict[float, float]()
+    for row, (increment, time) in enumerate(zip(readings["increment"], readings["time"], strict=True)):
+        if not readings.used[row]:
+            continue
+        if np.isnan(increment):
+            yield Notice("readings_without_increment", at="increment", table=READINGS, row=row)
+        elif increment not in known:
+            yield Notice("unknown_increment", at="increment", table=READINGS, row=row, increment=increment)
+        elif time <= latest.get(increment, -1):
+            yield Notice(
+                "increment_times_not_rising", at="time", table=READINGS, row=row, increment=increment, time=time
+            )
+        latest[increment] = time
+
+
+def no_zero_reading(increments: Table, initial_dial_reading: Given | None = None) -> Iterator[Notice]:
+    timed = _first_timed(increments)
+    if initial_dial_reading is None and timed and timed.time[0] > 0 and dial_at_zero_stress(increments) is None:
+        yield Notice("no_zero_dial_reading", time=timed.time[0])
+
+
+def add_to(method: Method) -> None:
+    method.step(increments_of_record, makes=INCREMENTS, gives=("increment", *TABLE_CHANNELS))
+    method.step(increments_of_readings, makes=INCREMENTS, gives="increment")
+    method.step(row_number, table=INCREMENTS, gives="increment", fallback=True)
+    method.step(same_increment_as_above, table=READINGS, gives="increment", fallback=True)
+    for source in (timed_in_table, timed_in_record, timed_in_only_record):
+        method.working(source, table=INCREMENTS, each=True, gives="timed")
+    method.step(last_dial_reading, table=INCREMENTS, each=True, gives="final_dial_reading", fallback=True)
+    method.step(dial_at_zero_stress, gives="initial_dial_reading", fallback=True)
+    method.step(first_dial_reading, gives="initial_dial_reading", fallback=True)
+    method.error(repeated_increment, over=INCREMENTS)
+    method.error(unnumbered_readings, table=READINGS)
+    method.error(stray_readings)
+    method.warning(no_zero_reading)
