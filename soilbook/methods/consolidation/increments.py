@@ -70,7 +70,7 @@ def summed_compression(increments: Table, dial_direction: str, increment_compres
         raise NoResult("needs", keys=["final_dial_reading", "initial_dial_reading"])
     if stress[0] == 0 and np.isnan(own[0]):
         own[0] = 0
-    for row in np.flatnonzero(np.isnan(totals)):
+    for row in np.flatnonzero(np.isnan(totals)).tolist():
         totals[row] = own[row] + (totals[row - 1] if row else 0)
     return totals
 

@@ -43,7 +43,9 @@ def time_curve(
     start = (starting_dial if np.isfinite(starting_dial) else timed.reading[0]) if timed.on_dial else 0
     movement = dial_sign(dial_direction) * (timed.reading - start) - added_deflection
     later = timed.time > 0
-    return TimeCurve(timed.time[later], (-movement if unloading else movement)[later], unloading) if later.any() else None
+    return (
+        TimeCurve(timed.time[later], (-movement if unloading else movement)[later], unloading) if later.any() else None
+    )
 
 
 def log_time_lines(time_curve: TimeCurve) -> LogTimeLines:
@@ -165,7 +167,8 @@ def _numbers(increments: Table, rows: Column) -> list[float]:
 def not_found(increments: Table) -> Iterator[Notice]:
     """One warning for each construction and reason, unless the engineer has picked the time."""
     for name, (fault, time) in CONSTRUCTIONS.items():
-        faults = np.where(np.isnan(increments[time]) & increments.used, increments[fault], None)
+        faults = increments[fault]
+        faults[np.isfinite(increments[time]) | ~increments.used] = None
         for key, reason in {it.key: it for it in faults if it}.items():
             numbers = _numbers(increments, np.array([bool(it) and it.key == key for it in faults]))
             yield Notice("time_construction_not_found", name=name, numbers=numbers, reason=reason)

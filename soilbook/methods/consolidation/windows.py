@@ -6,7 +6,7 @@ import numpy as np
 
 from soilbook.rules import Column
 
-# Just short of a doubling, so that 8 and 15 minutes are not a window but 15 and 30 are.
+# Just short of a doubling, so that loads and times that double only roughly still count.
 SPAN = 1.9
 
 
