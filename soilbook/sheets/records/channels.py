@@ -21,6 +21,7 @@ from soilbook.sheets.records.log import Log, listed
 from soilbook.sheets.records.stamps import elapsed
 
 _NONE = {"none", "aucun", "aucune"}
+_COUNTS = {"", "n", "no", "count", "cycle", "cycles"}
 _COLUMN_NUMBER = re.compile(r"(?i)(?:col(?:umn|onne)?\.? ?)?([0-9]{1,6})")
 
 
@@ -100,9 +101,9 @@ def _numbered(headers: Sequence[Header]) -> list[str]:
 def _factor(unit: str, key: str) -> float | None:
     """None for a unit of something else."""
     top, _, bottom = canonical(unit).partition("/")
-    pure = (top and top == bottom) or fold(unit) in {"cycle", "cycles", "no", "count", "ratio", "fraction", "decimal"}
+    pure = top == bottom or fold(unit) in {"ratio", "fraction", "decimal"} or (key == "cycle" and fold(unit) in _COUNTS)
     try:
-        return conversion("" if pure or unit == "#" else unit, quantity(key).unit)[0]
+        return conversion("" if pure else unit, quantity(key).unit)[0]
     except UnitError:
         return None
 
@@ -134,7 +135,15 @@ def candidates(log: Log, channels: tuple[str, ...], named: Mapping[str, Cell]) -
             for key in {key for key in keys if _fits(log, header, key)} or keys:
                 if not (header.unit and names.needs_fitting_unit(header)) or _fits(log, header, key):
                     found.setdefault(key, []).append(header)
+    # A column headed as a date may hold the time of day too.
+    if "time" in channels and "time" not in found and (date := _date_column(log)):
+        found |= {"time": [date]} if any(":" in str(cell) for cell in log.sample(date.number - 1)) else {}
     return found
+
+
+def _date_column(log: Log) -> Header | None:
+    dates = (header for header in log.headers if fold(header.name) in {"date", "day", "jour"})
+    return next((header for header in dates if _is_stamped(log, header.number - 1)), None)
 
 
 def _has_values(log: Log, column: int) -> bool:
@@ -180,8 +189,7 @@ def _same_clock(log: Log, headers: Sequence[Header]) -> bool:
 
 
 def _stamped(log: Log, source: Source) -> Channel:
-    dates = (header for header in log.headers if fold(header.name) in {"date", "day", "jour"})
-    date = next((header for header in dates if _is_stamped(log, header.number - 1)), None)
+    date = _date_column(log)
     form = source.unit if not date or re.search("[-/.]", source.unit) else f"{date.unit} {source.unit}"
     seconds, midnights = elapsed(log.columns[source.column], log.columns[date.number - 1] if date else None, form)
     warnings = [Notice("record_past_midnight", place=log.place, header=str(source), count=midnights)]

@@ -127,10 +127,18 @@ def _index(channels: tuple[str, ...]) -> dict[str, set[str]]:
 def meanings(header: Header, channels: tuple[str, ...]) -> set[str]:
     """Which of a method's channels a column may be, by its name alone."""
     index = _index(channels)
-    for name in header.names:
-        for words in (_words(name), _without_qualifiers(_words(name))):
-            if keys := {key for form in _forms(words) for key in index.get(form, ())}:
-                return keys & set(channels)
+
+    def known_as(words: str) -> set[str]:
+        return {key for form in _forms(words) for key in index.get(form, ())}
+
+    def name_then_symbol(words: str) -> set[str]:
+        cuts = [at for at, letter in enumerate(words) if letter == " "]
+        return {key for at in cuts for key in known_as(words[:at]) & known_as(words[at:])}
+
+    for words in map(_words, header.names):
+        plainer = _without_qualifiers(words)
+        if keys := known_as(words) or known_as(plainer) or name_then_symbol(plainer):
+            return keys & set(channels)
     return set()
 
 

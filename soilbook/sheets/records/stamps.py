@@ -72,7 +72,7 @@ def _dated(dates: Sequence[str], clock: NDArray[np.float64], form: str) -> NDArr
         days = {date: _day(date, day_first) for date in set(dates)}
         readings.append(_from_first(_from_first(np.array([days[date] for date in dates], float)) * DAY + clock))
     faults = [(int(np.isnan(times).sum()), int((np.diff(times) < 0).sum())) for times in readings]
-    if len(readings) == 2 and faults[0] == faults[1] and not np.array_equal(*readings, equal_nan=True):
+    if faults[0] == faults[-1] and not np.array_equal(readings[0], readings[-1], equal_nan=True):
         raise Refusal("record_dates_doubtful", typed=next(filter(None, dates)))
     return readings[faults.index(min(faults))]
 
