@@ -1,0 +1,185 @@
+"""Hydraulic conductivity under a constant or a falling head (ASTM D2434, D5084), and two estimates from grading."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from soilbook.methods import soil, water
+from soilbook.methods.constants import GRAVITY, MM_PER_CM, MM_PER_M, SECONDS_PER_MINUTE
+from soilbook.rules import Column, Given, Method, Notice, Value
+
+TRIALS = "trials"
+CM_PER_M = MM_PER_M // MM_PER_CM
+VISCOSITY_AT_20 = water.viscosity(water.REFERENCE_TEMPERATURE)
+WATER_AT_20 = water.water_density(water.REFERENCE_TEMPERATURE)
+LEAST_TRIALS = 3
+LARGEST_GAP = 25  # % of the mean
+SANDS = (0.1, 3)  # the d10, in mm, for which the estimates hold
+
+method = Method(
+    "permeability",
+    standard="ASTM D2434, D5084",
+    fields=(
+        "specimen_diameter",
+        "specimen_area",
+        "specimen_height",
+        "gauge_length",
+        "standpipe_diameter",
+        "standpipe_area",
+        "outflow_standpipe_area",
+        "dry_mass",
+        "specific_gravity",
+        "porosity",
+        "d10",
+    ),
+    tables={TRIALS: ("head_loss", "water_volume", "start_head", "end_head", "time", "temperature")},
+    defaults={"temperature": water.REFERENCE_TEMPERATURE},
+    needs=("trials.hydraulic_conductivity",),
+    headline=("hydraulic_conductivity",),
+)
+method.formula(soil.specimen_area)
+method.formula(soil.specimen_volume)
+method.formula(soil.density, gives="dry_density", using={"mass": "dry_mass", "volume": "specimen_volume"})
+method.formula(soil.void_ratio)
+method.formula(soil.specimen_area, gives="standpipe_area", using={"specimen_diameter": "standpipe_diameter"})
+
+
+@method.formula(gives="void_ratio", fallback=True)
+def void_ratio_of_porosity(porosity: Value) -> Value:
+    return porosity / (100 - porosity)
+
+
+@method.formula(fallback=True)
+def gauge_length(specimen_height: Value) -> Value:
+    return specimen_height
+
+
+@method.formula
+def equivalent_standpipe_area(standpipe_area: Value, outflow_standpipe_area: Value) -> Value:
+    """A rising tailwater makes the head fall as it would in a narrower standpipe."""
+    return standpipe_area * outflow_standpipe_area / (standpipe_area + outflow_standpipe_area)
+
+
+def hydraulic_gradient(head_loss: Value, gauge_length: Value) -> Value:
+    return head_loss / gauge_length
+
+
+method.formula(hydraulic_gradient, table=TRIALS)
+method.formula(hydraulic_gradient, table=TRIALS, using={"head_loss": "start_head"})
+
+
+@method.formula(table=TRIALS, gives="conductivity_at_test_temperature")
+def constant_head(
+    water_volume: Value, gauge_length: Value, specimen_area: Value, head_loss: Value, time: Value
+) -> Value:
+    return water_volume * gauge_length / (specimen_area * head_loss * time * SECONDS_PER_MINUTE) / CM_PER_M
+
+
+def falling_head(
+    standpipe_area: Value, gauge_length: Value, specimen_area: Value, start_head: Value, end_head: Value, time: Value
+) -> Value:
+    seconds = time * SECONDS_PER_MINUTE
+    return standpipe_area * gauge_length * np.log(start_head / end_head) / (specimen_area * seconds) / MM_PER_M
+
+
+for area in ("equivalent_standpipe_area", "standpipe_area"):
+    method.formula(falling_head, table=TRIALS, gives="conductivity_at_test_temperature", using={"standpipe_area": area})
+
+
+@method.formula(table=TRIALS)
+def viscosity_ratio(temperature: Value) -> Value:
+    return water.viscosity(temperature) / VISCOSITY_AT_20
+
+
+@method.formula(table=TRIALS)
+def hydraulic_conductivity(conductivity_at_test_temperature: Value, viscosity_ratio: Value) -> Value:
+    """At 20 °C."""
+    return conductivity_at_test_temperature * viscosity_ratio
+
+
+method.mean("hydraulic_conductivity", over=TRIALS)
+
+
+@method.formula
+def hazen_conductivity(d10: Value) -> Value:
+    return 0.01 * d10**2
+
+
+@method.formula
+def kozeny_carman_conductivity(d10: Value, void_ratio: Value) -> Value:
+    return WATER_AT_20 * GRAVITY / VISCOSITY_AT_20 * (d10 / MM_PER_M) ** 2 * void_ratio**3 / (180 * (1 + void_ratio))
+
+
+@method.error(table=TRIALS)
+def no_duration(time: Value) -> Iterator[Notice]:
+    if time <= 0:
+        yield Notice("trial_without_duration", at="time")
+
+
+@method.error(table=TRIALS)
+def two_kinds(head_loss: Value, start_head: Value) -> Iterator[Notice]:
+    yield Notice("constant_and_falling_head", at="start_head")
+
+
+@method.error(table=TRIALS)
+def head_must_fall(start_head: Value, end_head: Value) -> Iterator[Notice]:
+    if end_head >= start_head:
+        yield Notice("head_does_not_fall", at="end_head")
+
+
+@method.error(table=TRIALS)
+def no_standpipe(
+    start_head: Value, hydraulic_conductivity: Value | None = None, standpipe_area: Value | None = None
+) -> Iterator[Notice]:
+    if standpipe_area is None and hydraulic_conductivity is None:
+        yield Notice("no_standpipe", at="start_head")
+
+
+@method.error
+def denser_than_grains(void_ratio: Value, dry_density: Value, specific_gravity: Value) -> Iterator[Notice]:
+    if void_ratio <= 0:
+        yield Notice("denser_than_grains", at="dry_mass")
+
+
+@method.warning
+def gauge_too_long(gauge_length: Value, specimen_height: Value) -> Iterator[Notice]:
+    if gauge_length > specimen_height:
+        yield Notice("gauge_longer_than_specimen", at="gauge_length")
+
+
+@method.working(table=TRIALS, each=True)
+def temperature_assumed(conductivity_at_test_temperature: Value, temperature: Given | None = None) -> bool:
+    return temperature is None
+
+
+@method.warning(over=TRIALS)
+def no_temperature(temperature_assumed: Column) -> Iterator[Notice]:
+    if any(temperature_assumed):
+        yield Notice("permeant_temperature_assumed")
+
+
+method.warning(water.outside_fitted_range, table=TRIALS)
+
+
+@method.warning(over=TRIALS)
+def few_trials(hydraulic_conductivity: Column) -> Iterator[Notice]:
+    if len(hydraulic_conductivity) < LEAST_TRIALS:
+        yield Notice("few_permeability_trials", count=len(hydraulic_conductivity), least=LEAST_TRIALS)
+
+
+@method.warning(over=TRIALS)
+def stray_trials(hydraulic_conductivity: Column) -> Iterator[Notice]:
+    gaps = 100 * np.abs(hydraulic_conductivity / np.mean(hydraulic_conductivity) - 1)
+    for row in np.flatnonzero(gaps > LARGEST_GAP + 1e-9):
+        yield Notice("stray_permeability_trial", row=row, gap=gaps[row], most=LARGEST_GAP)
+
+
+@method.warning
+def not_a_sand(d10: Value) -> Iterator[Notice]:
+    if not SANDS[0] <= d10 <= SANDS[1]:
+        yield Notice("conductivity_estimate_range", at="d10", low=SANDS[0], high=SANDS[1])
+
+
+@method.note
+def estimates(hazen_conductivity: Value) -> Iterator[Notice]:
+    yield Notice("conductivity_estimates")
