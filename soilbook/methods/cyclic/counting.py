@@ -37,6 +37,10 @@ class Count:
     def applied(self) -> float:
         return self.first + (len(self.marks) - 1) / 2
 
+    def first_rows(self, halves: int) -> slice:
+        """The rows of the first half-cycles, or as many of them as there are."""
+        return slice(self.start, int(np.ceil(self.marks[halves])) + 1 if len(self.marks) > halves else None)
+
 
 def at_rows(values: Samples, rows: Samples) -> Samples:
     """Linear between samples, at rows with fractions."""

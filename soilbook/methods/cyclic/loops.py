@@ -65,7 +65,7 @@ class History:
         return np.sqrt(np.maximum(self.normalised_energy, 0))
 
     def first_loop(self) -> dict[str, Samples]:
-        rows = slice(self.count.start, int(self.count.marks[2]) + 2 if len(self.count.marks) > 2 else None)
+        rows = self.count.first_rows(2)
         return {"strain": self.strain[rows], "stress_ratio": self.stress_ratio[rows]}
 
 

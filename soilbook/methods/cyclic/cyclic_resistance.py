@@ -1,0 +1,345 @@
+"""A resistance curve: one power law through cyclic tests at one consolidation stress (Archambault-Alwin 2017)."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from soilbook.methods.cyclic.channels import SHEAR_MODES, SIMPLE_SHEAR, TRIAXIAL
+from soilbook.methods.cyclic.power_law import (
+    REFERENCE_CYCLES,
+    PowerLaw,
+    can_fit,
+    confidence_band,
+    fit_power_law,
+    log_r_squared,
+)
+from soilbook.rules import Column, Field, Finished, Given, Method, NoResult, Notice, Sources, Span, Table, Value
+
+POINTS, ESTIMATES = "points", "estimates"
+STRAIN, STRESS = {"control": "strain"}, {"control": "stress"}
+AMPLITUDE = {"strain": "shear_strain_amplitude", "stress": "cyclic_stress_ratio"}
+STATE = ("void_ratio", "density_index", "effective_consolidation_stress")
+TWO_DIRECTIONS = 0.9  # an earthquake shakes in two horizontal directions, a laboratory in one
+PUBLISHED_RANGE = (1, 100)  # cycles over which a curve with no points is drawn
+
+method = Method(
+    "cyclic-resistance",
+    fields=("control", "shear_mode", "friction_angle", "preparation", "failure_criterion"),
+    tables={
+        POINTS: ("source_test", "cycles_to_liquefaction", *AMPLITUDE.values()),
+        ESTIMATES: ("magnitude", "equivalent_cycles"),
+    },
+    options={"control": tuple(AMPLITUDE), "shear_mode": SHEAR_MODES},
+    needs=("control", "estimates.equivalent_cycles"),
+    headline=(
+        "resistance_coefficient",
+        "resistance_exponent",
+        "resistance_at_15_cycles",
+        "field_resistance_at_15_cycles",
+        "strain_coefficient",
+        "strain_exponent",
+    ),
+    interpretation=True,
+)
+
+# A run-out's count is a bound, so it is in no Column, and in no fit or mean.
+method.take("cycles_to_liquefaction", table=POINTS)
+for _control, _key in AMPLITUDE.items():
+    method.take(_key, table=POINTS, when={"control": _control})
+
+
+def mean_of_fitted(values: Column, cycles_to_liquefaction: Column) -> Value:
+    return np.mean(values)
+
+
+for _key in STATE:
+    method.take(_key, table=POINTS)
+    method.formula(mean_of_fitted, gives=_key, over=POINTS, using={"values": _key}, fallback=True)
+
+
+@method.default
+def shear_mode(points: Sources) -> str | None:
+    modes = {test.get("shear_mode") for test in points}
+    return modes.pop() if len(modes) == 1 else None
+
+
+def _is_run_out(count: object) -> bool:
+    return isinstance(count, Span) and count.high is None
+
+
+@method.step(table=POINTS)
+def point_status(points: Table) -> list[str]:
+    def status(used: bool, count: object, source: Finished | None) -> str:
+        if not used:
+            return "excluded"
+        if _is_run_out(count):
+            return "probable collapse" if source and source.get("probable_collapse") == "yes" else "run-out"
+        return "fitted" if isinstance(count, float) else "no count"
+
+    return list(map(status, points.used, points.entries("cycles_to_liquefaction"), points["source_test"]))
+
+
+@method.formula(over=POINTS)
+def point_count(cycles_to_liquefaction: Column) -> Value:
+    return len(cycles_to_liquefaction)
+
+
+@method.step
+def run_out_count(points: Table) -> int:
+    return sum(map(_is_run_out, np.array(points.entries("cycles_to_liquefaction"), object)[points.used]))
+
+
+# The law. Its coefficient follows its exponent, so that the line keeps to the points if the exponent is picked.
+
+
+@method.formula(over=POINTS, when=STRAIN)
+def strain_exponent(cycles_to_liquefaction: Column, shear_strain_amplitude: Column) -> Value:
+    return fit_power_law(cycles_to_liquefaction, shear_strain_amplitude).exponent
+
+
+@method.formula(over=POINTS, when=STRAIN)
+def strain_coefficient(cycles_to_liquefaction: Column, shear_strain_amplitude: Column, strain_exponent: Value) -> Value:
+    return np.exp(np.mean(np.log(shear_strain_amplitude)) - strain_exponent * np.mean(np.log(cycles_to_liquefaction)))
+
+
+@method.formula(over=POINTS, when=STRESS)
+def resistance_exponent(cycles_to_liquefaction: Column, cyclic_stress_ratio: Column) -> Value:
+    return -fit_power_law(cycles_to_liquefaction, cyclic_stress_ratio).exponent
+
+
+@method.formula(over=POINTS, when=STRESS)
+def resistance_coefficient(
+    cycles_to_liquefaction: Column, cyclic_stress_ratio: Column, resistance_exponent: Value
+) -> Value:
+    return np.exp(np.mean(np.log(cyclic_stress_ratio)) + resistance_exponent * np.mean(np.log(cycles_to_liquefaction)))
+
+
+class Fitted(NamedTuple):
+    cycles: Column
+    amplitude: Column
+
+
+def fitted(cycles_to_liquefaction: Column, amplitude: Column) -> Fitted:
+    return Fitted(cycles_to_liquefaction, amplitude)
+
+
+for _control, _key in AMPLITUDE.items():
+    _when = {"control": _control}
+    method.working(fitted, over=POINTS, when=_when, using={"amplitude": _key})
+    method.formula(
+        log_r_squared, gives="r_squared", over=POINTS, when=_when, using={"x": "cycles_to_liquefaction", "y": _key}
+    )
+
+
+@method.working(gives="law", when=STRAIN)
+def strain_law(strain_coefficient: Value, strain_exponent: Value) -> PowerLaw:
+    return PowerLaw(strain_coefficient, strain_exponent)
+
+
+@method.working(gives="law", when=STRESS)
+def stress_law(resistance_coefficient: Value, resistance_exponent: Value) -> PowerLaw:
+    return PowerLaw(resistance_coefficient, -resistance_exponent)
+
+
+# From the laboratory to the field, and back for a published curve.
+
+
+@method.formula(when=STRESS)
+def earth_pressure_coefficient(friction_angle: Value) -> Value:
+    """Jaky's."""
+    return 1 - np.sin(np.radians(friction_angle))
+
+
+@method.step(gives="field_correction_factor", when=STRESS)
+def simple_shear_correction(shear_mode: str) -> float | None:
+    return TWO_DIRECTIONS if shear_mode == SIMPLE_SHEAR else None
+
+
+@method.formula(gives="field_correction_factor", when={**STRESS, "shear_mode": TRIAXIAL})
+def triaxial_correction(earth_pressure_coefficient: Value) -> Value:
+    return TWO_DIRECTIONS * (1 + 2 * earth_pressure_coefficient) / 3
+
+
+def in_the_field(laboratory: Value, field_correction_factor: Value) -> Value:
+    return field_correction_factor * laboratory
+
+
+def in_the_laboratory(field: Given, field_correction_factor: Value) -> Value:
+    return field / field_correction_factor
+
+
+def _add_resistance_at(cycles: int) -> None:
+    key = f"resistance_at_{cycles}_cycles"
+
+    def on_the_curve(coefficient: Value, resistance_exponent: Value) -> Value:
+        return coefficient * cycles**-resistance_exponent
+
+    def through_one_value(resistance: Given, resistance_exponent: Value) -> Value:
+        return resistance * cycles**resistance_exponent
+
+    method.formula(on_the_curve, gives=key, when=STRESS, using={"coefficient": "resistance_coefficient"})
+    method.formula(in_the_laboratory, gives=key, when=STRESS, using={"field": f"field_{key}"}, fallback=True)
+    method.formula(in_the_field, gives=f"field_{key}", using={"laboratory": key})
+    method.formula(on_the_curve, gives=f"field_{key}", using={"coefficient": "field_resistance_coefficient"})
+    for place in ("", "field_"):
+        gives, using = f"{place}resistance_coefficient", {"resistance": place + key}
+        method.formula(through_one_value, gives=gives, when=STRESS, using=using, fallback=True)
+
+
+@method.formula(gives="resistance_coefficient", when=STRESS, fallback=True)
+def published_coefficient(field_resistance_coefficient: Value, field_correction_factor: Value) -> Value:
+    return in_the_laboratory(field_resistance_coefficient, field_correction_factor)
+
+
+method.formula(in_the_field, gives="field_resistance_coefficient", using={"laboratory": "resistance_coefficient"})
+_add_resistance_at(10)
+_add_resistance_at(REFERENCE_CYCLES)
+
+
+@method.formula
+def shear_stress_at_15_cycles(resistance_at_15_cycles: Value, effective_consolidation_stress: Value) -> Value:
+    return resistance_at_15_cycles * effective_consolidation_stress
+
+
+# Readings of the curve.
+
+
+@method.formula(table=ESTIMATES, when=STRAIN)
+def shear_strain_amplitude(equivalent_cycles: Value, strain_coefficient: Value, strain_exponent: Value) -> Value:
+    return strain_coefficient * equivalent_cycles**strain_exponent
+
+
+@method.formula(table=ESTIMATES, when=STRESS)
+def cyclic_resistance_ratio(
+    equivalent_cycles: Value, resistance_coefficient: Value, resistance_exponent: Value
+) -> Value:
+    return resistance_coefficient * equivalent_cycles**-resistance_exponent
+
+
+@method.formula(table=ESTIMATES, when=STRESS)
+def magnitude_scaling_factor(equivalent_cycles: Value, resistance_exponent: Value) -> Value:
+    return (REFERENCE_CYCLES / equivalent_cycles) ** resistance_exponent
+
+
+@method.working
+def banded(fitted: Fitted, law: PowerLaw) -> Fitted:
+    """The points, if their least-squares line is the curve and has a confidence band."""
+    if len(fitted.cycles) < 3 or not np.allclose(law, fit_power_law(*fitted)):
+        raise NoResult("resistance_no_band")
+    return fitted
+
+
+def limits(equivalent_cycles: Value, banded: Fitted) -> tuple[Value, Value]:
+    return confidence_band(*banded, equivalent_cycles)
+
+
+method.step(limits, table=ESTIMATES, when=STRAIN, gives=("lower_strain_amplitude", "upper_strain_amplitude"))
+method.step(limits, table=ESTIMATES, when=STRESS, gives=("lower_resistance_ratio", "upper_resistance_ratio"))
+
+
+def _drawn_over(fitted: Fitted | None) -> Column:
+    low, high = PUBLISHED_RANGE if fitted is None else (min(fitted.cycles), max(fitted.cycles))
+    return np.geomspace(low, high, 60)
+
+
+@method.working
+def curve(law: PowerLaw, fitted: Fitted | None = None) -> Fitted:
+    return Fitted(cycles := _drawn_over(fitted), law.at(cycles))
+
+
+@method.working
+def field_curve(
+    field_resistance_coefficient: Value, resistance_exponent: Value, fitted: Fitted | None = None
+) -> Fitted:
+    return curve(PowerLaw(field_resistance_coefficient, -resistance_exponent), fitted)
+
+
+@method.working
+def band(banded: Fitted) -> dict[str, Column]:
+    lower, upper = confidence_band(*banded, cycles := _drawn_over(banded))
+    return {"cycles": cycles, "lower": lower, "upper": upper}
+
+
+@method.working
+def run_outs(points: Table, control: str) -> Fitted | None:
+    """Each at the cycles that it was given."""
+    rows = zip(points.used, points.entries("cycles_to_liquefaction"), points[AMPLITUDE[control]], strict=True)
+    found = [(count.low, amplitude) for used, count, amplitude in rows if used and _is_run_out(count)]
+    return Fitted(*np.array(found).T) if found else None
+
+
+@method.error(table=POINTS)
+def other_control(source_test: Finished, control: Field) -> Iterator[Notice]:
+    if (other := source_test.get("control")) not in {None, control}:
+        yield Notice("resistance_other_control", at="source_test", test=source_test.test, other=other)
+
+
+@method.error
+def unfit_points(points: Table, control: str) -> Iterator[Notice]:
+    counts, key = points["cycles_to_liquefaction"], AMPLITUDE[control]
+    counted = points.used & ~np.isnan(counts)
+    for row in np.flatnonzero(counted & ~(points[key] > 0)):
+        yield Notice("row_lacks", at=key, table=POINTS, row=row, key=key)
+    if not can_fit(counts[counted]):
+        yield Notice("resistance_too_few_points", at="cycles_to_liquefaction", table=POINTS, row=0)
+
+
+@method.warning
+def weak_fit(fitted: Fitted, r_squared: Value = 1.0) -> Iterator[Notice]:
+    if len(fitted.cycles) == 2:
+        yield Notice("resistance_two_points")
+    if r_squared < 0.8:
+        yield Notice("resistance_scatter")
+
+
+@method.warning
+def rising_curve(law: PowerLaw) -> Iterator[Notice]:
+    if law.exponent > -1e-9:
+        yield Notice("resistance_rising")
+
+
+@method.warning(table=POINTS, using={"of_test": "effective_consolidation_stress"})
+def other_stress(source_test: Finished, of_test: Value, effective_consolidation_stress: Field) -> Iterator[Notice]:
+    if abs(of_test / effective_consolidation_stress - 1) > 0.25:
+        yield Notice("resistance_other_stress", at="source_test", test=source_test.test)
+
+
+@method.warning(table=POINTS)
+def other_mode(source_test: Finished, shear_mode: Field) -> Iterator[Notice]:
+    if (other := source_test.get("shear_mode")) not in {None, shear_mode}:
+        yield Notice("resistance_other_mode", at="source_test", test=source_test.test, other=other)
+
+
+@method.warning(table=POINTS)
+def uncounted(point_status: str) -> Iterator[Notice]:
+    if point_status == "no count":
+        yield Notice("resistance_no_count", at="cycles_to_liquefaction")
+
+
+@method.note(table=POINTS)
+def collapses(source_test: Finished, point_status: str) -> Iterator[Notice]:
+    if point_status == "probable collapse":
+        yield Notice("resistance_probable_collapse", at="source_test", test=source_test.test)
+
+
+@method.warning
+def extrapolated(fitted: Fitted, control: str, estimates: Table | None = None) -> Iterator[Notice]:
+    read = {10.0, float(REFERENCE_CYCLES)} if control == "stress" else set()
+    read |= set(estimates["equivalent_cycles"][estimates.used].tolist()) if estimates else set()
+    low, high = min(fitted.cycles), max(fitted.cycles)
+    if outside := sorted(cycles for cycles in read if not low <= cycles <= high):
+        yield Notice("resistance_extrapolated", outside=outside, low=low, high=high)
+
+
+@method.warning
+def run_out_above_curve(run_outs: Fitted, law: PowerLaw) -> Iterator[Notice]:
+    for cycles, amplitude in zip(*run_outs, strict=True):
+        if amplitude > law.at(cycles):
+            yield Notice("resistance_run_out_above", count=cycles, amplitude=amplitude)
+
+
+@method.warning(when={**STRESS, "shear_mode": TRIAXIAL})
+def no_field_values(field_correction_factor: Value = None) -> Iterator[Notice]:
+    if field_correction_factor is None:
+        yield Notice("resistance_needs_k0", at="shear_mode")

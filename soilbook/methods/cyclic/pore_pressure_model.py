@@ -1,0 +1,243 @@
+"""Laws for the rise of pore pressure, fitted to cyclic shear tests. Ws is in %, as in Archambault-Alwin (2017)."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from soilbook.methods.cyclic.counting import Samples, at_rows
+from soilbook.methods.cyclic.criteria import first_reaching
+from soilbook.methods.cyclic.power_law import PowerLaw, can_fit, fit_power_law, log_r_squared
+from soilbook.methods.lines import fit_through_origin
+from soilbook.rules import Column, Finished, Method, NoResult, Notice, Table, Value
+
+TESTS = "tests"
+CUBIC = ("pore_pressure_linear_term", "pore_pressure_square_term", "pore_pressure_cube_term")
+LEAST_RATIO = 0.05  # below it, a logarithm magnifies the transducer's noise
+CAPACITY_RATIO = 0.65
+FEWEST_OF_A_TEST, FEWEST_POOLED = 3, 5
+
+method = Method(
+    "pore-pressure-model",
+    tables={TESTS: ("source_test", "shear_strain_amplitude", "energy_parameter")},
+    headline=(*CUBIC, "energy_law_coefficient", "energy_law_exponent"),
+    interpretation=True,
+)
+method.take("shear_strain_amplitude", table=TESTS)
+method.take("energy_parameter", table=TESTS)
+
+
+class Buildup(NamedTuple):
+    """A test at the end of each cycle before the pore pressure limit, then at the limit if it gets there."""
+
+    cycle: Samples
+    energy: Samples
+    ratio: Samples
+    limit_cycle: float | None
+    limit: float
+
+    @property
+    def root_energy(self) -> Samples:
+        return np.sqrt(self.energy)
+
+    @property
+    def cycle_ratio(self) -> Samples | None:
+        return None if self.limit_cycle is None else self.cycle / self.limit_cycle
+
+
+class Curve(NamedTuple):
+    x: Samples
+    y: Samples
+
+
+def _drawn(law: Callable[[Samples], Samples], end: float) -> Curve:
+    x = np.linspace(0, end, 101)
+    with np.errstate(divide="ignore"):
+        return Curve(x, law(x))
+
+
+def _error(fitted: Samples, ratio: Samples) -> float:
+    return float(np.sqrt(np.mean((fitted - ratio) ** 2)))
+
+
+@method.working(table=TESTS, each=True)
+def buildup(source_test: Finished) -> Buildup:
+    history = source_test.get("history")
+    if history is None or history.pore_pressure_ratio is None:
+        raise NoResult("pressure_law_needs_record")
+    limit, limit_row = source_test.number("pore_pressure_ratio_limit"), source_test.get("pore_pressure_row")
+    rows = history.count.edges[1:]
+    if limit_row is not None:
+        rows = np.append(rows[rows < limit_row], limit_row)
+    channels = (history.cycle, history.normalised_energy, source_test.get("smooth_ratio"))
+    cycle, energy, ratio = (at_rows(channel, rows) for channel in channels)
+    kept = (ratio >= LEAST_RATIO) & (energy > 0)
+    return Buildup(cycle[kept], energy[kept], ratio[kept], None if limit_row is None else cycle[-1], limit)
+
+
+def _enough(buildup: Buildup) -> None:
+    if len(buildup.ratio) < FEWEST_OF_A_TEST:
+        raise NoResult("pressure_law_few_points", least=FEWEST_OF_A_TEST)
+
+
+def seed_booker(cycle_ratio: Samples, exponent: float, limit: float) -> Samples:
+    """The published law has a limit of 1. The sine of the limit keeps θ unbiased at a lower one."""
+    return np.asarray(2 / np.pi * np.arcsin(np.sin(np.pi * limit / 2) * cycle_ratio ** (1 / (2 * exponent))))
+
+
+@method.step(table=TESTS, each=True, gives=("seed_booker_exponent", "seed_booker_error"))
+def seed_booker_fit(buildup: Buildup) -> tuple[float, float]:
+    _enough(buildup)
+    if (cycle_ratio := buildup.cycle_ratio) is None:
+        raise NoResult("pressure_law_needs_limit")
+    sines = np.sin(np.pi * buildup.ratio / 2) / np.sin(np.pi * buildup.limit / 2)
+    exponent = 1 / (2 * fit_through_origin(np.log(cycle_ratio), np.log(sines)).slope)
+    return exponent, _error(seed_booker(cycle_ratio, exponent, buildup.limit), buildup.ratio)
+
+
+@method.step(
+    table=TESTS, each=True, gives=("berrill_davis_coefficient", "berrill_davis_exponent", "berrill_davis_error")
+)
+def berrill_davis_fit(buildup: Buildup) -> tuple[float, float, float]:
+    _enough(buildup)
+    law = fit_power_law(buildup.energy, buildup.ratio)
+    return *law, _error(law.at(buildup.energy), buildup.ratio)
+
+
+@method.step(table=TESTS, each=True, gives=("pseudo_energy_capacity", "pseudo_energy_error"))
+def green_mitchell_polito_fit(buildup: Buildup) -> tuple[float, float]:
+    """ru = √(Ws / PEC), through the point where ru is 0.65."""
+    _enough(buildup)
+    if not (row := first_reaching(buildup.ratio, CAPACITY_RATIO)):
+        raise NoResult("pressure_law_no_capacity", ratio=CAPACITY_RATIO)
+    capacity = float(at_rows(buildup.root_energy, np.array([row]))[0] / CAPACITY_RATIO) ** 2
+    return capacity, _error(np.sqrt(buildup.energy / capacity), buildup.ratio)
+
+
+@method.working(table=TESTS, each=True)
+def seed_booker_curve(buildup: Buildup, seed_booker_exponent: Value) -> Curve:
+    return _drawn(lambda x: seed_booker(x, seed_booker_exponent, buildup.limit), 1)
+
+
+@method.working(table=TESTS, each=True)
+def berrill_davis_curve(buildup: Buildup, berrill_davis_coefficient: Value, berrill_davis_exponent: Value) -> Curve:
+    """Against √Ws."""
+    law = PowerLaw(berrill_davis_coefficient, 2 * berrill_davis_exponent)
+    return _drawn(law.at, buildup.root_energy.max(initial=0))
+
+
+# Karray's laws, for all the tests at once, in x = √Ws / a.
+
+
+@method.working(table=TESTS, each=True)
+def scaled(buildup: Buildup, energy_parameter: Value) -> Curve | None:
+    return None if buildup.limit_cycle is None else Curve(buildup.root_energy / energy_parameter, buildup.ratio)
+
+
+@method.working(over=TESTS)
+def pooled(scaled: Column) -> Curve:
+    x, y = (np.concatenate(values) for values in zip(*scaled, strict=True))
+    if len(x) < FEWEST_POOLED or len(np.unique(x.round(9))) < len(CUBIC):
+        raise NoResult("pressure_law_few_pooled", least=FEWEST_POOLED)
+    return Curve(x, y)
+
+
+@method.step(gives=("pore_pressure_power_coefficient", "pore_pressure_power_exponent"))
+def power_fit(pooled: Curve) -> PowerLaw:
+    return fit_power_law(*pooled)
+
+
+@method.step(gives=CUBIC)
+def cubic_fit(pooled: Curve) -> tuple[float, ...]:
+    return tuple(np.polynomial.polynomial.polyfit(*pooled, [1, 2, 3])[1:])
+
+
+@method.working
+def power(pore_pressure_power_coefficient: Value, pore_pressure_power_exponent: Value) -> Callable[[Samples], Samples]:
+    return PowerLaw(pore_pressure_power_coefficient, pore_pressure_power_exponent).at
+
+
+@method.working
+def cubic(
+    pore_pressure_linear_term: Value, pore_pressure_square_term: Value, pore_pressure_cube_term: Value
+) -> Callable[[Samples], Samples]:
+    return lambda x: x * (pore_pressure_linear_term + x * (pore_pressure_square_term + x * pore_pressure_cube_term))
+
+
+def pooled_error(law: Callable[[Samples], Samples], pooled: Curve) -> float:
+    return _error(law(pooled.x), pooled.y)
+
+
+def pooled_curve(law: Callable[[Samples], Samples]) -> Curve:
+    return _drawn(law, 1)
+
+
+for _law in ("power", "cubic"):
+    method.step(pooled_error, gives=f"pore_pressure_{_law}_error", using={"law": _law})
+    method.working(pooled_curve, gives=f"{_law}_curve", using={"law": _law})
+
+
+# a = A γ^B, over the strain-controlled tests.
+
+
+@method.working(table=TESTS, each=True)
+def at_constant_strain(
+    shear_strain_amplitude: Value, energy_parameter: Value, source_test: Finished | None = None
+) -> bool | None:
+    return None if source_test and source_test.get("control") == "stress" else True
+
+
+@method.working(over=TESTS)
+def energy_points(shear_strain_amplitude: Column, energy_parameter: Column, at_constant_strain: Column) -> Curve:
+    if not can_fit(shear_strain_amplitude):
+        raise NoResult("pressure_law_few_amplitudes")
+    return Curve(shear_strain_amplitude, energy_parameter)
+
+
+@method.formula(over=TESTS, gives=("energy_law_coefficient", "energy_law_exponent", "r_squared"))
+def energy_law(
+    shear_strain_amplitude: Column, energy_parameter: Column, at_constant_strain: Column, energy_points: Curve
+) -> tuple[Value, Value, Value]:
+    law = fit_power_law(shear_strain_amplitude, energy_parameter)
+    return *law, log_r_squared(shear_strain_amplitude, energy_parameter)
+
+
+@method.working
+def energy_curve(energy_law_coefficient: Value, energy_law_exponent: Value, energy_points: Curve) -> Curve:
+    strain = np.geomspace(energy_points.x.min(), energy_points.x.max(), 60)
+    return Curve(strain, PowerLaw(energy_law_coefficient, energy_law_exponent).at(strain))
+
+
+@method.error(table=TESTS)
+def other_method(source_test: Finished) -> Iterator[Notice]:
+    if source_test.method_name != "cyclic-shear":
+        yield Notice("pressure_law_other_method", at="source_test", test=source_test.test, kind=source_test.method_name)
+
+
+@method.warning(table=TESTS)
+def short_test(source_test: Finished, buildup: Buildup) -> Iterator[Notice]:
+    if len(buildup.ratio) < FEWEST_OF_A_TEST:
+        yield Notice("pressure_law_short_test", at="source_test", test=source_test.test, least=FEWEST_OF_A_TEST)
+    if buildup.limit_cycle is None:
+        yield Notice("pressure_law_run_out", at="source_test", test=source_test.test)
+
+
+@method.warning
+def idle_rows(tests: Table) -> Iterator[Notice]:
+    idle = [buildup is None for buildup in tests["buildup"]] & ~tests["at_constant_strain"].astype(bool)
+    for row in np.flatnonzero(tests.used & idle):
+        yield Notice("pressure_law_idle_row", at="energy_parameter", table=TESTS, row=row)
+
+
+@method.warning(over=TESTS)
+def few_pooled(buildup: Column, pooled: Curve | None = None) -> Iterator[Notice]:
+    if pooled is None:
+        yield Notice("pressure_law_few_pooled", least=FEWEST_POOLED)
+    if len(limits := sorted({it.limit for it in buildup if it.limit_cycle is not None})) > 1:
+        yield Notice("pressure_law_mixed_limits", limits=limits)
+
+
+@method.warning
+def few_amplitudes(tests: Table, energy_points: Curve | None = None) -> Iterator[Notice]:
+    if energy_points is None:
+        yield Notice("pressure_law_few_amplitudes")
