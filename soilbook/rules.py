@@ -49,6 +49,7 @@ COMMON_FIELDS = (
 )
 RECORD_FIELDS = ("record", "record_worksheet", "stage")
 COMMON_COLUMNS = ("remarks", "excluded")
+CLOCK_COLUMNS = ("clock_time", "reading_date")  # they may stand for any table's `time`
 
 
 class Takes(Enum):
@@ -268,8 +269,8 @@ class Method:
         for table, key in self.rules_for:
             if (table, key) not in self.workings:
                 found.setdefault(table, []).append(key)
-        for name in self.tables:
-            found[name] += COMMON_COLUMNS
+        for name, keys in self.tables.items():
+            found[name] += (*(CLOCK_COLUMNS if "time" in keys else ()), *COMMON_COLUMNS)
         return {table: tuple(dict.fromkeys(keys)) for table, keys in found.items()}
 
     def has(self, table: str, key: str) -> bool:

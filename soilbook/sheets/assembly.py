@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from soilbook.glossary import quantity
 from soilbook.notices import Notice, Place, Refusal, suggestion
 from soilbook.rules import COMMON_COLUMNS, IDENTIFICATION, WHOLE_TEST, Method
+from soilbook.sheets.clock import add_elapsed_times
 from soilbook.sheets.grids import Grid, Line, Raw
 from soilbook.sheets.labels import SETTINGS, Label, keys_of
 from soilbook.sheets.layout import Layout, TypedTable, lay_out, method_of
@@ -71,8 +72,15 @@ def _in_table(label: Label, name: str, method: Method, register: bool, rows: int
     return label.key in method.keys[name]
 
 
+def _with_reading_dates(table: TypedTable) -> TypedTable:
+    """Beside clock times, a column `date` dates the readings and not the test."""
+    if not (_id_column(table, "clock_time") and (at := _id_column(table, "date"))) or _id_column(table, "reading_date"):
+        return table
+    return replace(table, labels=table.labels | {at: replace(table.labels[at], meanings=("reading_date",))})
+
+
 def _add_table(draft: _Draft, table: TypedTable, lines: Sequence[Line], register: bool) -> None:
-    method = draft.reader.method
+    method, table = draft.reader.method, _with_reading_dates(table)
     filled = [label for column, label in table.labels.items() if any(column in line.cells for line in lines)]
     name = _table_for(filled if register else table.labels.values(), method, register and len(lines) == 1)
     if not register and not name and len(lines) > 1:
@@ -185,6 +193,8 @@ def _spread_columns(fields: Row, tables: dict[str, list[Row]], method: Method) -
 def _finish(draft: _Draft, blank: Sheet) -> Sheet:
     fields = {key: cell for key, cell in draft.groups["quantity"].items() if key not in (*IDENTIFICATION, *SETTINGS)}
     _spread_columns(fields, draft.tables, draft.reader.method)
+    for rows in draft.tables.values():
+        draft.warnings += add_elapsed_times(rows, draft.reader.date_order)
     return replace(
         blank,
         fields=fields,

@@ -27,8 +27,7 @@ def increments_of_record(record: Record) -> dict[str, Column]:
     """A record of time readings alone is a test of one increment."""
     if not _holds_the_table(record) and record.choose("dial_reading", "increment_compression"):
         return {"increment": np.ones(1)}
-    record.require("void_ratio", "vertical_strain")
-    return {key: record[key] for key in TABLE_CHANNELS if key == "vertical_stress" or record.choose(key)}
+    return {key: record[key] for key in ("vertical_stress", record.require("void_ratio", "vertical_strain"))}
 
 
 def increments_of_readings(readings: Table) -> dict[str, Column]:
@@ -103,9 +102,14 @@ def repeated_increment(increment: Column) -> Iterator[Notice]:
         seen.add(number)
 
 
-def unnumbered_readings(readings: Table, increments: Table, increment: Given | None = None) -> Iterator[Notice]:
-    if increment is None and len(increments) > 1:
-        yield Notice("readings_without_increment", at="time")
+def unnumbered(readings: Table, increment: Given | None = None) -> Column:
+    """Readings with no number at or above them."""
+    return np.full(len(readings), True) if increment is None else np.cumsum(np.isfinite(increment)) == 0
+
+
+def unnumbered_readings(unnumbered: Column, increments: Table) -> Iterator[Notice]:
+    if unnumbered.any() and len(increments) > 1:
+        yield Notice("readings_without_increment", at="increment", row=np.argmax(unnumbered))
 
 
 def stray_readings(readings: Table, increments: Table) -> Iterator[Notice]:
@@ -113,9 +117,7 @@ def stray_readings(readings: Table, increments: Table) -> Iterator[Notice]:
     for row, (increment, time) in enumerate(zip(readings["increment"], readings["time"], strict=True)):
         if not readings.used[row]:
             continue
-        if np.isnan(increment):
-            yield Notice("readings_without_increment", at="increment", table=READINGS, row=row)
-        elif increment not in known:
+        if increment not in known:
             yield Notice("unknown_increment", at="increment", table=READINGS, row=row, increment=increment)
         elif time <= latest.get(increment, -1):
             yield Notice(
@@ -130,6 +132,13 @@ def no_zero_reading(increments: Table, initial_dial_reading: Given | None = None
         yield Notice("no_zero_dial_reading", time=timed.time[0])
 
 
+def timed_without_load(increments: Table) -> Iterator[Notice]:
+    """The initial state takes number 1 unless told otherwise, and with it the readings meant for the first load."""
+    timed = increments["timed"][0]
+    if timed and increments["vertical_stress"][0] == 0 and timed.time[-1] > 0:
+        yield Notice("timed_without_load", table=INCREMENTS, row=0, increment=increments["increment"][0])
+
+
 def add_to(method: Method) -> None:
     method.step(increments_of_record, makes=INCREMENTS, gives=("increment", *TABLE_CHANNELS))
     method.step(increments_of_readings, makes=INCREMENTS, gives="increment")
@@ -140,7 +149,9 @@ def add_to(method: Method) -> None:
     method.step(last_dial_reading, table=INCREMENTS, each=True, gives="final_dial_reading", fallback=True)
     method.step(dial_at_zero_stress, gives="initial_dial_reading", fallback=True)
     method.step(first_dial_reading, gives="initial_dial_reading", fallback=True)
+    method.working(unnumbered, table=READINGS)
+    method.error(unnumbered_readings, over=READINGS)
     method.error(repeated_increment, over=INCREMENTS)
-    method.error(unnumbered_readings, table=READINGS)
     method.error(stray_readings)
     method.warning(no_zero_reading)
+    method.warning(timed_without_load)
