@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from soilbook.notices import Refusal
 from soilbook.sheets.numbers import Numbers
 from soilbook.sheets.values import BLANKS
 
@@ -53,6 +54,8 @@ def numbers_like(rows: Iterable[Iterable[Any]]) -> Numbers:
 
 def to_numbers(column: NDArray[Any], numbers: Numbers) -> NDArray[np.float64]:
     """NaN for all that is not a finite number. A number that can be read two ways is refused."""
+    if column.dtype == object and len(numbers.marks) != 1:
+        numbers = numbers_like([column])
     comma = numbers.marks == {","}
 
     def read(cell: Any) -> float:
@@ -63,7 +66,10 @@ def to_numbers(column: NDArray[Any], numbers: Numbers) -> NDArray[np.float64]:
                 return float(cell.replace(",", ".") if comma else cell)
             except ValueError:
                 pass
-        number = numbers.number(cell)
+        try:
+            number = numbers.number(cell)
+        except Refusal as refusal:
+            raise Refusal("record_number_doubtful", **refusal.notice.values) from None
         return math.nan if number is None else number
 
     if column.dtype == object:

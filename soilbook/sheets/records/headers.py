@@ -42,6 +42,8 @@ def is_unit(text: str) -> bool:
 
 def is_unit_row(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
+    if len(filled) == 1:  # [Data] is a heading
+        return is_unit(filled[0].strip("()[]"))
     return 2 * sum(bool(_BRACKETED.fullmatch(cell)) or is_unit(cell) for cell in filled) > len(filled)
 
 
@@ -108,6 +110,12 @@ def _header_rows(above: Rows, width: int) -> list[list[str]]:
         elif block and (filled or not is_unit_row(block[0])):
             break
     return block[-_HEADER_ROWS:]
+
+
+def names_fit(above: Rows, filled: int, cells: int) -> bool:
+    """Names that stop short of the readings, or run on with units, may not stand over their own columns."""
+    names = [row for row in _header_rows(above, filled) if not is_unit_row(row)]
+    return not names or (len(names[-1]) >= filled and not any(name_and_unit(cell)[1] for cell in names[-1][cells:]))
 
 
 def read_headers(above: Rows, width: int, count: int = 0) -> list[Header]:

@@ -121,6 +121,8 @@ class LoggerRecord:
         if key := self.choose(*keys):
             return key
         log = self._log
+        if not any(header.name for header in log.headers):
+            raise Refusal("record_no_header", place=log.place, key=keys[0], count=len(log.headers))
         raise Refusal("record_no_channel", place=log.place, keys=keys, key=keys[0], headers=headers_found(log))
 
     @property

@@ -15,7 +15,15 @@ from soilbook.notices import Notice, Place, Refusal
 from soilbook.sheets.grids import decode
 from soilbook.sheets.numbers import Numbers
 from soilbook.sheets.records.cells import is_number, is_stamp, numbers_like
-from soilbook.sheets.records.headers import HEAD_LINES, Header, commonest, extent, find_readings, read_headers
+from soilbook.sheets.records.headers import (
+    HEAD_LINES,
+    Header,
+    commonest,
+    extent,
+    find_readings,
+    names_fit,
+    read_headers,
+)
 from soilbook.sheets.records.log import Log, as_columns, readings_only
 from soilbook.sheets.records.splitting import (
     SPACES,
@@ -96,8 +104,8 @@ def _layout(content: bytes, place: Place) -> _Layout:
     if max(cells, len(headers)) > MOST_COLUMNS:
         raise Refusal("record_too_wide", place=place, most=MOST_COLUMNS)
     numbers = numbers_like(body)
-    # Names that stop short of the readings may not stand over their own columns.
-    if headers[0].cells and max(map(len, above)) < filled and is_number(body[-1][:filled][-1]):
+    numeric = max((at for row in body[:20] for at, cell in enumerate(row[:filled], 1) if is_number(cell)), default=0)
+    if not names_fit(above, numeric, max(map(len, body))):
         if delimiter == "," and not numbers.marks:
             raise Refusal("record_ragged", place=place.at(found[0] + 1), count=len(found))
         headers = read_headers([], filled)
