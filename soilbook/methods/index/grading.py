@@ -1,0 +1,276 @@
+"""A grading curve, and the results that particle-size and grading-band both read from theirs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from math import isclose
+from typing import NamedTuple
+
+import numpy as np
+
+from soilbook.methods.lines import interpolate
+from soilbook.methods.standards import ASTM, BNQ, BS, family
+from soilbook.rules import Method, NoResult, Notice, Span, Table, Value
+
+SIEVES, HYDROMETER, PIPETTE, CURVE = "sieves", "hydrometer", "pipette", "curve"
+SIZES = {"d10": 10, "d30": 30, "d50": 50, "d60": 60}
+HEADLINE = ("fines_content", "d10", "d30", "d60", "uniformity_coefficient", "curvature_coefficient")
+BOUNDARIES = ("fines_size", "gravel_size", "cobble_size")
+NOISE = 1e-9
+
+# In mm. BS 1377 and ISO 17892 report cobbles apart from gravel.
+CLAY_SIZE = 0.002
+STANDARD_BOUNDARIES = {ASTM: (0.075, 4.75, None), BS: (0.063, 2.0, 63.0), BNQ: (0.080, 5.0, None)}
+
+
+class Point(NamedTuple):
+    size: float
+    percent: float
+    table: str = ""
+    row: int = 0
+
+
+class Crossing(NamedTuple):
+    """The two points between which a size or a percentage (`at`) falls; the same one twice if it falls on it."""
+
+    coarse: Point
+    fine: Point
+    at: float
+
+
+def size_between(percent: Value, coarse: tuple[Value, ...], fine: tuple[Value, ...]) -> Value:
+    """Percent passing is linear in log size. Each point starts with its size and its percentage."""
+    return fine[0] * (coarse[0] / fine[0]) ** ((percent - fine[1]) / (coarse[1] - fine[1]))
+
+
+def percent_between(size: Value, coarse: tuple[Value, ...], fine: tuple[Value, ...]) -> Value:
+    return interpolate(np.log(size), np.log(fine[0]), np.log(coarse[0]), fine[1], coarse[1])
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Points by falling size. It is never extrapolated."""
+
+    points: tuple[Point, ...]
+
+    @property
+    def grain_size(self) -> list[float]:
+        return [point.size for point in self.points]
+
+    @property
+    def percent_passing(self) -> list[float]:
+        return [point.percent for point in self.points]
+
+    def at_size(self, size: float) -> Crossing | None:
+        """All passes above a point at 100 %, and nothing below a point at 0 %."""
+        top, bottom = self.points[0], self.points[-1]
+        same = [point for point in self.points if isclose(point.size, size)]
+        same += [top] if size > top.size and isclose(top.percent, 100) else []
+        same += [bottom] if size < bottom.size and abs(bottom.percent) < NOISE else []
+        if same:
+            return Crossing(same[0], same[0], size)
+        return next((Crossing(a, b, size) for a, b in pairwise(self.points) if a.size > size > b.size), None)
+
+    def at_percent(self, percent: float) -> Crossing | None:
+        """The first segment, from the coarse end, that falls through that percentage."""
+        for coarse, fine in pairwise(self.points):
+            if coarse.percent - fine.percent > NOISE and coarse.percent + NOISE >= percent >= fine.percent - NOISE:
+                return Crossing(coarse, fine, percent)
+        return next((Crossing(it, it, percent) for it in self.points if isclose(it.percent, percent)), None)
+
+    def passing(self, size: float) -> float | None:
+        if not (found := self.at_size(size)):
+            return None
+        return found.fine.percent if found.coarse == found.fine else percent_between(size, found.coarse, found.fine)
+
+    def size(self, percent: float) -> float | None:
+        if not (found := self.at_percent(percent)):
+            return None
+        return found.fine.size if found.coarse == found.fine else size_between(percent, found.coarse, found.fine)
+
+    def size_bound(self, percent: float) -> Span:
+        """For a percentage that the curve does not reach."""
+        top, bottom = self.points[0], self.points[-1]
+        return Span(high=bottom.size) if bottom.percent > percent else Span(low=top.size)
+
+    def passing_bound(self, size: float) -> Span:
+        """For a size that the curve does not reach."""
+        top, bottom = self.points[0], self.points[-1]
+        return Span(high=bottom.percent) if size < bottom.size else Span(low=top.percent)
+
+
+def points_of(name: str, table: Table | None) -> list[Point]:
+    """The used rows of a table, by falling size."""
+    if table is None:
+        return []
+    sizes, percents = table["grain_size"], table["percent_passing"]
+    rows = np.flatnonzero(table.used & ~np.isnan(sizes) & ~np.isnan(percents)).tolist()
+    points = (Point(float(sizes[row]), float(percents[row]), name, row) for row in rows)
+    return sorted(points, key=lambda point: -point.size)
+
+
+def _cells(crossing: Crossing, **tables: Table | None) -> list[tuple[Value, Value]]:
+    """The two points as their tables hold them, so that a workbook's formula refers to those cells."""
+    return [
+        (table["grain_size"][point.row], table["percent_passing"][point.row])
+        for point in (crossing.coarse, crossing.fine)
+        if (table := tables[point.table]) is not None
+    ]
+
+
+def size_on_curve(
+    crossing: Crossing,
+    sieves: Table | None = None,
+    hydrometer: Table | None = None,
+    pipette: Table | None = None,
+    curve: Table | None = None,
+) -> Value:
+    """Interpolated in log size between the two neighbouring points."""
+    coarse, fine = _cells(crossing, sieves=sieves, hydrometer=hydrometer, pipette=pipette, curve=curve)
+    return fine[0] if crossing.coarse == crossing.fine else size_between(crossing.at, coarse, fine)
+
+
+def passing_on_curve(
+    crossing: Crossing,
+    sieves: Table | None = None,
+    hydrometer: Table | None = None,
+    pipette: Table | None = None,
+    curve: Table | None = None,
+) -> Value:
+    """Interpolated in log size between the two neighbouring points."""
+    coarse, fine = _cells(crossing, sieves=sieves, hydrometer=hydrometer, pipette=pipette, curve=curve)
+    return fine[1] if crossing.coarse == crossing.fine else percent_between(crossing.at, coarse, fine)
+
+
+def retained_on_curve(
+    crossing: Crossing,
+    sieves: Table | None = None,
+    hydrometer: Table | None = None,
+    pipette: Table | None = None,
+    curve: Table | None = None,
+) -> Value:
+    return 100 - passing_on_curve(crossing, sieves, hydrometer, pipette, curve)
+
+
+def gravel_content(
+    crossing: Crossing,
+    cobble_content: Value | None = None,
+    sieves: Table | None = None,
+    hydrometer: Table | None = None,
+    pipette: Table | None = None,
+    curve: Table | None = None,
+) -> Value:
+    retained = retained_on_curve(crossing, sieves, hydrometer, pipette, curve)
+    return retained if cobble_content is None else retained - cobble_content
+
+
+def sand_content(gravel_content: Value, fines_content: Value, cobble_content: Value | None = None) -> Value:
+    rest = 100 - gravel_content - fines_content
+    return rest if cobble_content is None else rest - cobble_content
+
+
+def silt_content(fines_content: Value, clay_content: Value) -> Value:
+    return fines_content - clay_content
+
+
+def uniformity_coefficient(d10: Value, d60: Value) -> Value:
+    return d60 / d10
+
+
+def curvature_coefficient(d10: Value, d30: Value, d60: Value) -> Value:
+    return d30**2 / (d10 * d60)
+
+
+def standard_boundaries(standard: str = "") -> tuple[float, float, float | None]:
+    return STANDARD_BOUNDARIES[family(standard)]
+
+
+def crossing_at_size(grading_curve: Curve, size: Value) -> Crossing:
+    if found := grading_curve.at_size(size):
+        return found
+    bound = grading_curve.passing_bound(size)
+    raise NoResult("curve_stops_above" if bound.low is None else "curve_starts_below", size=size, percent=bound.ends[0])
+
+
+def _add_size(method: Method, key: str) -> None:
+    percent = SIZES[key]
+
+    def crossing_at_percent(grading_curve: Curve) -> Crossing:
+        if found := grading_curve.at_percent(percent):
+            return found
+        bound = grading_curve.size_bound(percent)
+        raise NoResult(
+            "size_below_curve" if bound.low is None else "size_above_curve", percent=percent, size=bound.ends[0]
+        )
+
+    method.working(crossing_at_percent, gives=f"{key}_crossing")
+    method.formula(size_on_curve, gives=key, using={"crossing": f"{key}_crossing"})
+
+
+def _add_crossing(method: Method, name: str) -> dict[str, str]:
+    method.working(crossing_at_size, gives=f"{name}_crossing", using={"size": f"{name}_size"})
+    return {"crossing": f"{name}_crossing"}
+
+
+def clay_crossing(grading_curve: Curve) -> Crossing:
+    return crossing_at_size(grading_curve, CLAY_SIZE)
+
+
+def bounds(grading_curve: Curve, fines_size: Value, gravel_size: Value) -> dict[str, Span]:
+    """What the curve still says of the results that it does not reach."""
+    found = {key: grading_curve.size_bound(at) for key, at in SIZES.items() if not grading_curve.at_percent(at)}
+    for key, size in (("fines_content", fines_size), ("clay_content", CLAY_SIZE), ("gravel_content", gravel_size)):
+        if not grading_curve.at_size(size):
+            span = grading_curve.passing_bound(size)
+            retained = Span(*(None if end is None else 100 - end for end in (span.high, span.low)))
+            found[key] = retained if key == "gravel_content" else span
+    return found
+
+
+def boundaries_out_of_order(fines_size: Value, gravel_size: Value, cobble_size: Value = np.inf) -> Iterator[Notice]:
+    if not CLAY_SIZE < fines_size < gravel_size < cobble_size:
+        yield Notice("size_boundaries_order", at="fines_size" if fines_size >= gravel_size else "gravel_size")
+
+
+def sizes_out_of_order(
+    d10: Value | None = None, d30: Value | None = None, d50: Value | None = None, d60: Value | None = None
+) -> Iterator[Notice]:
+    known = [(key, size) for key, size in zip(SIZES, (d10, d30, d50, d60), strict=True) if size is not None]
+    for (finer, small), (coarser, large) in pairwise(known):
+        if small > large * (1 + NOISE):
+            yield Notice("characteristic_sizes_order", at=finer, finer=finer, coarser=coarser, small=small, large=large)
+
+
+def contents_above_whole(gravel_content: Value, fines_content: Value, sand_content: Value) -> Iterator[Notice]:
+    if sand_content < -NOISE:
+        yield Notice("gravel_and_fines_above_whole", at="fines_content")
+
+
+def odd_points(grading_curve: Curve) -> Iterator[Notice]:
+    for coarse, fine in pairwise(grading_curve.points):
+        if fine.percent > coarse.percent + NOISE:
+            yield Notice("passing_rises", table=fine.table, row=fine.row, before=coarse.percent, after=fine.percent)
+    for point in grading_curve.points:
+        if not -NOISE <= point.percent <= 100 + NOISE:
+            yield Notice("passing_outside_range", table=point.table, row=point.row, percent=point.percent)
+
+
+def add_curve_results(method: Method) -> None:
+    """The characteristic sizes and the fractions, for a method that has a working `grading_curve`."""
+    method.default(standard_boundaries, gives=BOUNDARIES)
+    for key in SIZES:
+        _add_size(method, key)
+    method.formula(uniformity_coefficient)
+    method.formula(curvature_coefficient)
+    method.formula(retained_on_curve, gives="cobble_content", using=_add_crossing(method, "cobble"))
+    method.formula(gravel_content, using=_add_crossing(method, "gravel"))
+    method.formula(sand_content)
+    method.formula(passing_on_curve, gives="fines_content", using=_add_crossing(method, "fines"))
+    method.formula(silt_content)
+    method.working(clay_crossing)
+    method.formula(passing_on_curve, gives="clay_content", using={"crossing": "clay_crossing"})
+    method.working(bounds)
+    method.error(boundaries_out_of_order)
+    method.warning(odd_points)
+    method.warning(sizes_out_of_order)
+    method.warning(contents_above_whole)

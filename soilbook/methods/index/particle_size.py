@@ -1,0 +1,286 @@
+"""Particle sizes by sieving and sedimentation (ASTM D6913, D422, D7928; ISO 17892-4)."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from math import isclose
+
+import numpy as np
+
+from soilbook.methods import soil
+from soilbook.methods.index import grading, sedimentation
+from soilbook.methods.index.grading import HYDROMETER, NOISE, PIPETTE, SIEVES, Crossing, Curve
+from soilbook.methods.index.sedimentation import BLANKS
+from soilbook.methods.weighings import add_net_mass, add_water_content, weighings
+from soilbook.rules import Column, Given, Method, NoResult, Notice, Table, Value
+
+method = Method(
+    "particle-size",
+    standard="ASTM D6913, D422, D7928",
+    fields=(
+        "tare_mass",
+        "tare_and_dry_mass",
+        "dry_mass",
+        "wet_mass",
+        "water_content",
+        "washed_dry_mass",
+        "pan_mass",
+        "split_size",
+        "subsample_wet_mass",
+        "subsample_dry_mass",
+        "hydrometer_top_size",
+        "hydrometer_wet_mass",
+        "hydrometer_dry_mass",
+        *weighings("hygroscopic_"),
+        "hygroscopic_water_content",
+        *grading.BOUNDARIES,
+        "hydrometer",
+        "specific_gravity",
+        "low_mark",
+        "high_mark",
+        "pipette_volume",
+        "dispersant_mass",
+    ),
+    tables={
+        SIEVES: ("sieve_size", "retained_mass", "cumulative_retained_mass", "percent_passing"),
+        HYDROMETER: ("time", "temperature", "hydrometer_reading", "blank_reading"),
+        BLANKS: ("temperature", "blank_reading"),
+        PIPETTE: ("time", "temperature", "sampling_depth", "bottle_mass", "bottle_and_residue_mass", "residue_mass"),
+    },
+    options={
+        "hydrometer": ("152H", "151H"),
+        "meniscus_applies_to": ("depth", "depth and percent"),
+        "depth_from": ("reading", "corrected reading"),
+        "blank_model": ("line", "curve"),
+    },
+    defaults={
+        "meniscus_correction": 0,
+        "meniscus_applies_to": "depth",
+        "depth_from": "reading",
+        "blank_model": "line",
+        "suspension_volume": 1000,
+        "low_mark_distance": 175,
+        "high_mark_distance": 93,
+        "bulb_volume": 67.0,
+        "cylinder_area": 27.8,
+        "sampling_depth": 100,
+    },
+    needs=(
+        *(f"{BLANKS}.{key}" for key in ("temperature", "blank_reading")),
+        *(f"{table}.{key}" for table in (SIEVES, HYDROMETER, PIPETTE) for key in ("grain_size", "percent_passing")),
+    ),
+    headline=grading.HEADLINE,
+)
+
+add_water_content(method, prefix="hygroscopic_", gives="hygroscopic_water_content")
+add_net_mass(method, "dry_mass", "tare_and_dry_mass", "tare_mass")
+method.formula(soil.dry_mass)
+for specimen in ("", "subsample_", "hydrometer_"):
+    air_dry = {"wet_mass": f"{specimen}wet_mass", "water_content": "hygroscopic_water_content"}
+    method.formula(soil.dry_mass, gives=f"{specimen}dry_mass", using=air_dry)
+
+
+@method.formula(table=SIEVES)
+def grain_size(sieve_size: Value) -> Value:
+    return sieve_size
+
+
+@method.working(table=SIEVES, each=True, gives=("on_whole_specimen", "on_subsample"))
+def portion(grain_size: Value, split_size: Value = 0.0) -> tuple[bool | None, bool | None]:
+    """What went on a sieve. Each rule for the percentage runs on the rows that have its own mark."""
+    return (None, True) if grain_size < split_size * (1 - NOISE) else (True, None)
+
+
+@method.working(table=SIEVES, each=True)
+def stack(grain_size: Value, sieves: Table, split_size: Value = 0.0) -> tuple[int, ...]:
+    """The rows of a sieve and of those above it in its stack. What an excluded sieve caught did not pass either."""
+    sizes, split = sieves["grain_size"], split_size * (1 - NOISE)
+    weighed = sieves.used | ~np.isnan(sieves["retained_mass"])
+    repeats_used_sieve = ~sieves.used & np.isin(sizes, sizes[sieves.used])
+    above = (sizes >= grain_size) & ((sizes < split) == (grain_size < split))
+    return tuple(np.flatnonzero(above & weighed & ~repeats_used_sieve).tolist())
+
+
+@method.formula(table=SIEVES, each=True)
+def cumulative_retained_mass(retained_mass: Value, stack: tuple[int, ...], sieves: Table) -> Value:
+    masses = [sieves["retained_mass"][row] for row in stack]
+    return sum(masses[1:], masses[0]) if masses else None
+
+
+@method.formula(table=SIEVES)
+def percent_passing(cumulative_retained_mass: Value, dry_mass: Value, on_whole_specimen: bool) -> Value:
+    return 100 * (1 - cumulative_retained_mass / dry_mass)
+
+
+@method.formula(table=SIEVES, gives="percent_passing")
+def passing_below_split(
+    cumulative_retained_mass: Value, subsample_dry_mass: Value, split_passing: Value, on_subsample: bool
+) -> Value:
+    return split_passing * (1 - cumulative_retained_mass / subsample_dry_mass)
+
+
+@method.working
+def split_row(split_size: Value, sieves: Table) -> int | None:
+    rows = np.flatnonzero(sieves.used & np.isclose(sieves["grain_size"], split_size, rtol=NOISE, atol=0))
+    return int(rows[0]) if len(rows) else None
+
+
+@method.formula
+def split_passing(split_row: int, sieves: Table) -> Value:
+    return sieves["percent_passing"][split_row]
+
+
+@method.formula(gives="hydrometer_dry_mass", fallback=True)
+def mass_of_sieved_specimen(
+    shares_specimen: bool, dry_mass: Value | None = None, subsample_dry_mass: Value | None = None
+) -> Value:
+    """With no specimen of its own, sedimentation is on the subsample, else on the whole specimen."""
+    return dry_mass if subsample_dry_mass is None else subsample_dry_mass
+
+
+@method.working
+def sediments(hydrometer: Table | None = None, pipette: Table | None = None) -> bool | None:
+    return True if hydrometer is not None or pipette is not None else None
+
+
+@method.working
+def shares_specimen(
+    sediments: bool,
+    hydrometer_wet_mass: Value | None = None,
+    hydrometer_top_size: Value | None = None,
+    split_size: Value = 0.0,
+) -> bool | None:
+    own_top_size = hydrometer_top_size is not None and not isclose(hydrometer_top_size, split_size)
+    return None if own_top_size or hydrometer_wet_mass is not None else True
+
+
+@method.working
+def top_size_crossing(hydrometer_top_size: Value, sieves: Table) -> Crossing | None:
+    points = grading.points_of(SIEVES, sieves)
+    return Curve(tuple(points)).at_size(hydrometer_top_size) if points else None
+
+
+@method.formula
+def sedimented_fraction(top_size_crossing: Crossing, sieves: Table) -> Value:
+    """The share of the soil that the sedimentation specimen stands for."""
+    return grading.passing_on_curve(top_size_crossing, sieves)
+
+
+@method.working
+def no_top_size(sediments: bool, hydrometer_top_size: Value | None = None) -> bool | None:
+    return True if hydrometer_top_size is None else None
+
+
+@method.formula(gives="sedimented_fraction", fallback=True)
+def fraction_of_subsample(no_top_size: bool, split_passing: Value) -> Value:
+    return split_passing
+
+
+@method.default(gives="sedimented_fraction")
+def whole_soil(no_top_size: bool, split_size: Value | None = None) -> float | None:
+    return 100.0 if split_size is None else None
+
+
+@method.error(over=SIEVES)
+def repeated_sieve(grain_size: Column) -> Iterator[Notice]:
+    for row, size in enumerate(grain_size):
+        if size in grain_size[:row]:
+            yield Notice("repeated_sieve", at="sieve_size", row=row, size=size)
+
+
+@method.error
+def split_incomplete(
+    split_size: Value | None = None,
+    split_row: int | None = None,
+    subsample_dry_mass: Value | None = None,
+    subsample_wet_mass: Value | None = None,
+) -> Iterator[Notice]:
+    if split_size is not None and split_row is None:
+        yield Notice("split_not_a_sieve", at="split_size")
+    if split_size is None and (subsample_dry_mass or subsample_wet_mass):
+        yield Notice("sheet_lacks", at="subsample_dry_mass", key="split_size")
+
+
+@method.error(table=SIEVES)
+def subsample_not_weighed(
+    cumulative_retained_mass: Value, on_subsample: bool, subsample_dry_mass: Value | None = None
+) -> Iterator[Notice]:
+    if subsample_dry_mass is None:
+        yield Notice("no_subsample_mass", at="split_size")
+
+
+@method.error
+def top_size_not_sieved(
+    hydrometer_top_size: Value, sediments: bool, sedimented_fraction: Value | None = None, sieves: Table | None = None
+) -> Iterator[Notice]:
+    weighed = sieves is None or not np.isnan(sieves["percent_passing"][sieves.used]).any()
+    if sedimented_fraction is None and weighed:
+        yield Notice("top_size_not_sieved", at="hydrometer_top_size")
+
+
+@method.error
+def own_specimen_not_weighed(
+    sediments: bool, shares_specimen: bool = False, hydrometer_dry_mass: Value | None = None
+) -> Iterator[Notice]:
+    if not shares_specimen and hydrometer_dry_mass is None:
+        yield Notice("no_sedimented_mass", at="hydrometer_wet_mass")
+
+
+def more_than_specimen(
+    cumulative_retained_mass: Value, mass: Value, applies: bool, retained_mass: Given | None = None
+) -> Iterator[Notice]:
+    if cumulative_retained_mass > mass * (1 + NOISE):
+        at = "cumulative_retained_mass" if retained_mass is None else "retained_mass"
+        yield Notice("retained_above_specimen", at=at)
+
+
+method.error(more_than_specimen, table=SIEVES, using={"mass": "dry_mass", "applies": "on_whole_specimen"})
+method.error(more_than_specimen, table=SIEVES, using={"mass": "subsample_dry_mass", "applies": "on_subsample"})
+
+
+@method.error(over=SIEVES)
+def cumulative_mass_falls(
+    grain_size: Column, cumulative_retained_mass: Column, split_size: Value = 0.0
+) -> Iterator[Notice]:
+    below_split, masses = grain_size < split_size * (1 - NOISE), cumulative_retained_mass
+    for above, row in pairwise(np.argsort(-grain_size)):
+        if below_split[above] == below_split[row] and masses[row] < masses[above] - NOISE:
+            yield Notice(
+                "cumulative_mass_falls", at="cumulative_retained_mass", row=row, before=masses[above], after=masses[row]
+            )
+
+
+sedimentation.add_hydrometer(method)
+sedimentation.add_pipette(method)
+
+
+@method.working
+def grading_curve(sieves: Table | None = None, hydrometer: Table | None = None, pipette: Table | None = None) -> Curve:
+    """The sieves, then the sedimentation points finer than the finest sieve. Nothing is scaled or smoothed."""
+    sieved = grading.points_of(SIEVES, sieves)
+    settled = [*grading.points_of(HYDROMETER, hydrometer), *grading.points_of(PIPETTE, pipette)]
+    finer = [point for point in settled if not sieved or point.size < sieved[-1].size]
+    if not sieved and not finer:
+        raise NoResult("no_grading_curve")
+    return Curve((*sieved, *sorted(finer, key=lambda point: -point.size)))
+
+
+grading.add_curve_results(method)
+
+
+@method.warning
+def dropped_points(
+    grading_curve: Curve, hydrometer: Table | None = None, pipette: Table | None = None
+) -> Iterator[Notice]:
+    for point in (*grading.points_of(HYDROMETER, hydrometer), *grading.points_of(PIPETTE, pipette)):
+        if point not in grading_curve.points:
+            yield Notice("coarser_than_finest_sieve", table=point.table, row=point.row, size=point.size)
+
+
+@method.warning(over=SIEVES)
+def sieving_loss(
+    grain_size: Column, cumulative_retained_mass: Column, pan_mass: Value, washed_dry_mass: Value
+) -> Iterator[Notice]:
+    """Of the stack that ends at the pan: the subsample's, if there is a split."""
+    found = cumulative_retained_mass[np.argmin(grain_size)] + pan_mass
+    if abs(found - washed_dry_mass) > 0.01 * washed_dry_mass + NOISE:
+        yield Notice("sieving_loss", at="washed_dry_mass", found=found)

@@ -1,0 +1,212 @@
+"""Sheets here are synthetic unless a test names its source."""
+
+from math import log, sqrt
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from soilbook.glossary import Span
+from soilbook.methods.index.grading import Curve, Point
+from tests.support import analyse, analyse_paths, example, public_data, warnings
+
+TOP = "method,particle-size\n"
+BATH = TOP + "dry mass (g),50\nspecific gravity,2.65\n"
+H152 = BATH + "hydrometer,152H\n"
+READINGS = "time (min),temperature (degC),hydrometer reading,blank reading\n"
+UNCORRECTED = "time (min),temperature (degC),hydrometer reading\n"
+RETAINED = "sieve size (mm),retained mass (g)\n"
+CUMULATIVE = "sieve size (mm),cumulative retained mass (g)\n"
+PASSING = "sieve size (mm),percent passing (%)\n"
+SPLIT = TOP + "dry mass (g),2000\nsplit size (mm),4.75\nsubsample dry mass (g),200\n"
+SPLIT_SIEVES = RETAINED + "19,0\n4.75,400\n0.425,50\n0.075,100\n"
+
+
+def passing(result, table="sieves"):
+    assert not result.error, str(result.error)
+    return list(result.table(table)["percent_passing"])
+
+
+@pytest.mark.parametrize(
+    ("fields", "row", "depth", "percent"),
+    [
+        # L = 162.95 − 1.64 × 41; P = 100 × 35 / 50.
+        ("hydrometer,152H\nmeniscus correction,1\n", "2,20,40,5", 95.7, 70.0),
+        # L = 162.95 − 82 × 25.5 / 31; P = 100 × 2.65 / 1.65 × 22 / 50.
+        ("hydrometer,151H\nmeniscus correction,0.0005\n", "2,20,1.0250,1.0030", 95.5, 70.7),
+    ],
+)
+def test_one_hydrometer_reading(fields, row, depth, percent):
+    result = analyse(BATH + fields + READINGS + row)
+    assert result.get("effective_depth", "hydrometer") == pytest.approx(depth, abs=0.05)
+    assert result.get("grain_size", "hydrometer") == pytest.approx(0.0298, abs=0.00005)
+    assert passing(result, "hydrometer") == pytest.approx([percent], abs=0.05)
+    assert not warnings(result)
+
+
+def test_whole_and_decimal_readings_agree():
+    whole, decimal = (analyse(H152 + READINGS + f"2,22.9,{reading},5") for reading in ("40", "40.0"))
+    assert passing(whole, "hydrometer") == passing(decimal, "hydrometer") == pytest.approx([70])
+    assert whole.get("grain_size", "hydrometer") == decimal.get("grain_size", "hydrometer")
+
+
+@pytest.mark.parametrize("sieves", [SPLIT_SIEVES, CUMULATIVE + "19,0\n4.75,400\n0.425,50\n0.075,150\n"])
+def test_a_subsample_is_scaled_to_what_passed_the_split(sieves):
+    result = analyse(SPLIT + sieves)
+    assert passing(result) == pytest.approx([100, 80, 60, 20])
+    assert result.get("d30") == pytest.approx(0.075 * (0.425 / 0.075) ** 0.25)
+    assert [result.get(f"{name}_content") for name in ("gravel", "sand", "fines")] == pytest.approx([20, 60, 20])
+
+
+def test_sedimentation_stands_for_what_passed_its_top_size():
+    bath = "specific gravity,2.65\nhydrometer,152H\n"
+    tables = SPLIT_SIEVES + READINGS + "2,20,15,5"
+    own = "hydrometer top size (mm),0.425\nhydrometer wet mass (g),51\nhygroscopic water content (%),2\n"
+    assert passing(analyse(SPLIT + bath + tables), "hydrometer") == pytest.approx([80 * 10 / 200])
+    assert passing(analyse(SPLIT + bath + own + tables), "hydrometer") == pytest.approx([60 * 10 / 50])
+
+
+def test_sieves_may_come_in_any_order_and_an_excluded_one_still_holds_its_soil():
+    rows = "sieve size (mm),retained mass (g),excluded\n0.075,30,\n0.425,20,torn\n1,,not used\n2,10,\n"
+    result = analyse(TOP + "dry mass (g),100\n" + rows)
+    assert result.get("grading_curve").percent_passing == pytest.approx([90, 40])
+
+
+@pytest.mark.parametrize(
+    ("fields", "blanks", "expected"),
+    [
+        ("", "18,6\n22,5\n", 5.5),
+        ("", "18,6\n", 6),
+        ("blank model,curve\n", "18,6\n", 6 - 0.01248 * 2 - 0.00795 * (400 - 324)),
+    ],
+)
+def test_blanks_at_other_temperatures(fields, blanks, expected):
+    result = analyse(H152 + fields + UNCORRECTED + "2,20,40\ntemperature (degC),blank reading\n" + blanks)
+    assert result.get("corrected_reading", "hydrometer") == pytest.approx(40 - expected)
+
+
+def test_pipette():
+    """BS 1377-2 samples at 100 mm after 4 min 5 s for 0.02 mm, with a particle density of 2.65 at 25 °C."""
+    result = analyse(
+        TOP + "dry mass (g),20\nspecific gravity,2.65\nsuspension volume (cm3),500\npipette volume (cm3),10\n"
+        "dispersant mass (g),0.02\ntime (s),temperature (degC),bottle mass (g),bottle and residue mass (g)\n"
+        "245,25,15,15.26\n24500,25,15,15.10\n"
+    )
+    assert list(result.table("pipette")["grain_size"]) == pytest.approx([0.02, 0.002], rel=0.01)
+    assert passing(result, "pipette") == pytest.approx([60, 20])
+    assert not warnings(result)
+
+
+@pytest.mark.parametrize("size", ["sieve size", "grain size"])
+def test_entered_sizes_and_percentages_are_enough(size):
+    result = analyse(TOP + f"{size} (mm),percent passing (%)\n0.001,0\n0.01,20\n0.1,60\n1,100\n")
+    assert [result.get(key) for key in ("d10", "d60")] == pytest.approx([sqrt(1e-5), 0.1])
+    assert result.get("clay_content") == pytest.approx(20 * log(2, 10))
+    assert result.get("gravel_content") == 0
+    assert not warnings(result)
+
+
+@pytest.mark.parametrize(
+    ("standard", "expected"),
+    [("ASTM D6913", [None, 40, 49, 11]), ("ISO 17892-4", [5, 45, 40, 10]), ("BNQ 2501-025", [None, 39, 49, 12])],
+)
+def test_the_standard_sets_the_size_boundaries(standard, expected):
+    rows = "125,100\n63,95\n5,61\n4.75,60\n2,50\n0.08,12\n0.075,11\n0.063,10\n"
+    result = analyse(TOP + f"standard,{standard}\n" + PASSING + rows)
+    assert [result.get(f"{name}_content") for name in ("cobble", "gravel", "sand", "fines")] == pytest.approx(expected)
+
+
+def test_what_the_curve_does_not_reach_is_a_bound_and_no_result():
+    result = analyse(TOP + PASSING + "2,55\n0.075,20\n")
+    assert [result.get(key) for key in ("d10", "d60", "gravel_content", "clay_content")] == [None] * 4
+    assert result.get("bounds") == {
+        "d10": Span(high=0.075),
+        "d60": Span(low=2),
+        "clay_content": Span(high=20),
+        "gravel_content": Span(high=45),
+    }
+    assert "D10 < 0.075 mm" in result.reason("d10").text()
+
+
+def test_coefficients_from_entered_sizes():
+    result = analyse(TOP + "d10 (mm),0.1\nd30 (mm),0.3\nd60 (mm),0.6\n")
+    assert [result.get("uniformity_coefficient"), result.get("curvature_coefficient")] == pytest.approx([6, 1.5])
+
+
+@pytest.mark.parametrize(
+    ("sheet", "key", "words"),
+    [
+        (BATH + RETAINED + "2,30\n1,30\n", "retained_above_specimen", "sheet.csv:6:B"),
+        (SPLIT + RETAINED + "4.75,400\n1,250\n", "retained_above_specimen", "200 g"),
+        (BATH + CUMULATIVE + "2,30\n1,20\n", "cumulative_mass_falls", "sheet.csv:6:B"),
+        (BATH + RETAINED + "2,3\n2,3\n", "repeated_sieve", "sheet.csv:6:A"),
+        (BATH + RETAINED + "2,3\n1,\n", "row_incomplete", "retained mass"),
+        (TOP + RETAINED + "2,3\n", "row_incomplete", "dry mass"),
+        (SPLIT + RETAINED + "5,400\n1,50\n", "split_not_a_sieve", "4.75"),
+        (BATH + "split size (mm),2\n" + RETAINED + "2,4\n1,5\n", "no_subsample_mass", "subsample"),
+        (BATH + "subsample dry mass (g),20\n" + RETAINED + "2,4\n", "sheet_lacks", "split size"),
+        (H152 + READINGS + "0,20,40,5\n", "sedimentation_time_order", "sheet.csv:6:A"),
+        (H152 + READINGS + "2,20,40,5\n2,20,30,5\n", "sedimentation_time_order", "sheet.csv:7:A"),
+        (H152.replace("2.65", "1") + READINGS + "2,20,40,5\n", "impossible_value", "specific gravity"),
+        (BATH + "hydrometer,151H\n" + READINGS + "2,20,25,3\n", "effective_depth_not_positive", "1.0250"),
+        (H152 + UNCORRECTED + "2,20,40\n", "no_hydrometer_blank", "blank reading"),
+        (BATH + READINGS + "2,20,40,5\n", "sheet_lacks", "no hydrometer"),
+        (H152 + "low mark,-5\n" + READINGS + "2,20,40,5\n", "sheet_lacks", "low mark distance"),
+        (H152 + "hydrometer wet mass (g),40\n" + READINGS + "2,20,40,5\n", "no_sedimented_mass", "hygroscopic"),
+        (H152 + "hydrometer top size (mm),2\n" + READINGS + "2,20,40,5\n", "top_size_not_sieved", "2 mm"),
+        (TOP + "fines size (mm),75\n" + PASSING + "2,50\n", "size_boundaries_order", "sheet.csv:2:B"),
+    ],
+)
+def test_errors(sheet, key, words):
+    error = analyse(sheet).error
+    assert error.key == key
+    assert words in str(error)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "expected"),
+    [
+        (TOP + PASSING + "2,50\n1,51\n", {"passing_rises"}),
+        (H152 + READINGS + "2,20,58,5\n", {"passing_outside_range"}),
+        (H152 + READINGS + "2,20,61,12\n", {"hydrometer_off_scale"}),
+        (H152 + READINGS + "2,20,40,5\n4,22.5,30,5\n", {"sedimentation_temperature_drift"}),
+        (H152 + "standard,ISO 17892-4\n" + READINGS + "2,20,40,5\n4,22.5,30,5\n", set()),
+        (H152 + READINGS + "2,12,40,5\n", {"water_temperature_range"}),
+        (H152 + "specific gravity factor,0.98\n" + READINGS + "2,20,40,5\n", {"odd_gravity_factor"}),
+        (BATH + "washed dry mass (g),20\npan mass (g),0.7\n" + RETAINED + "2,9\n1,10\n", {"sieving_loss"}),
+        (BATH + "washed dry mass (g),20\npan mass (g),0.8\n" + RETAINED + "2,9\n1,10\n", set()),
+        (H152 + RETAINED + "0.075,5\n" + READINGS + "0.1,20,40,5\n", {"coarser_than_finest_sieve"}),
+        (TOP + "d10 (mm),0.4\nd30 (mm),0.3\nd60 (mm),0.6\n", {"characteristic_sizes_order"}),
+        (TOP + "gravel content (%),60\nfines content (%),50\n", {"gravel_and_fines_above_whole"}),
+    ],
+)
+def test_warnings(sheet, expected):
+    assert warnings(analyse(sheet)) == expected
+
+
+def test_the_rise_in_a_malartic_curve_is_pointed_out():
+    rises = [it for it in example("malartic-2016")["PS-B4-C11-A"].warnings if it.key == "passing_rises"]
+    assert [(it.table, it.row) for it in rises] == [("hydrometer", 10)]
+
+
+def test_a_technicians_own_workbook():
+    """Replicate 1 of E. C. Mascitti's soiltestr data, against the results in its workbook."""
+    result = analyse_paths(public_data("sheets", "hydrometer-replicate-1.csv"))["REPLICATE-1"]
+    assert result.get("dry_mass") == pytest.approx(48.901, abs=0.001)
+    assert passing(result, "hydrometer") == pytest.approx([13.65, 11.12], abs=0.01)
+    # Its sizes take water at 1 mPa·s, not the 0.966 of 21.5 °C, and subtract the meniscus correction, which lengthens
+    # each depth by two graduations of 110/65 mm. Both are undone here.
+    printed = ((0.003235, 150.37), (0.001482, 152.49))
+    sizes = [size * sqrt(0.966 * (1 - 2 * 110 / 65 / depth)) for size, depth in printed]
+    assert list(result.table("hydrometer")["grain_size"]) == pytest.approx(sizes, rel=0.001)
+    assert [result.get(f"{name}_content") for name in ("sand", "fines")] == pytest.approx([58.0, 41.99], abs=0.05)
+
+
+@settings(max_examples=100, derandomize=True, deadline=None)
+@given(st.lists(st.integers(0, 100), min_size=2, max_size=10), st.integers(0, 100))
+def test_a_size_read_from_a_curve_gives_its_percentage_back(percents, wanted):
+    curve = Curve(tuple(Point(50 / 2.0**row, it) for row, it in enumerate(sorted(percents, reverse=True))))
+    size = curve.size(wanted)
+    assert (size is not None) == (min(percents) <= wanted <= max(percents))
+    if size is not None:
+        assert curve.passing(size) == pytest.approx(wanted, abs=1e-6)
