@@ -19,6 +19,7 @@ __all__ = [
     "Field",
     "Finished",
     "Given",
+    "Linked",
     "Method",
     "NoResult",
     "Notice",
@@ -58,6 +59,7 @@ class Takes(Enum):
     VALUE = auto()
     FIELD = auto()
     GIVEN = auto()
+    LINKED = auto()
     ENTRY = auto()
     PICK = auto()
     COLUMN = auto()
@@ -120,6 +122,8 @@ Value = Annotated[Any, Takes.VALUE]
 Field = Annotated[Any, Takes.FIELD]
 # A value only as the sheet types or links it, never computed.
 Given = Annotated[Any, Takes.GIVEN]
+# The test that the sheet links the value to.
+Linked = Annotated[Finished, Takes.LINKED]
 # A value that may be a range, a bound or a word such as NP.
 Entry = Annotated[float | Span | str, Takes.ENTRY]
 # For warnings and notes: the entered and the computed value, where the entered one is a pick.

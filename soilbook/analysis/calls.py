@@ -93,6 +93,8 @@ class Arguments:
             raise KeyError(f"{self.rule.function.__name__}: {resolver.method.name} has no {'.'.join(node).strip('.')}")
         if takes is Takes.PICK:
             series = resolver.picks.get(node) or Series.blank(resolver.size(node[0]), False)
+        elif takes is Takes.LINKED:
+            series = resolver.linked(*node)
         else:
             series = resolver.given(*node) if takes is Takes.GIVEN else resolver.get(*node)
         present = series.filled() if takes is Takes.ENTRY else series.usable()

@@ -111,6 +111,15 @@ class Resolver:
             series.put(row, value, typed)
         return series
 
+    def linked(self, table: str, key: str) -> Series:
+        """The tests that its cells link to."""
+        self._trail[-1].add((table, key))
+        series = Series.blank(self.size(table), numeric=False)
+        for row, (_, typed) in self.inputs.values.get((table, key), {}).items():
+            if typed.source:
+                series.put(row, self.inputs.sources[typed.source], typed)
+        return series
+
     def get(self, table: str, key: str) -> Series:
         node = (table, key)
         if node in self._open:
