@@ -15,6 +15,7 @@ from soilbook.sheets.programmes import PROGRAMME
 _HEAD = 64_000
 # Every workbook that soilbook writes as a report defines this name.
 REPORT_MARK = "soilbook_report"
+LARGEST_RECORD_GB = 2
 
 
 def _head_grid(head: bytes, name: str) -> Grid:
@@ -59,7 +60,13 @@ def _with_records(sheet: Sheet, folder: Path) -> Sheet:
     for _, _, key, cell in sheet.cells() if sheet.method != PROGRAMME.name else ():
         if quantity(key).kind == "file" and (name := str(cell.value)) not in records:
             try:
-                records[name] = Attachment.of_file(record_path(folder, name))
+                path = record_path(folder, name)
+                if path.stat().st_size > LARGEST_RECORD_GB * 10**9:
+                    error = Notice("record_too_large", place=cell.place, name=name, most=LARGEST_RECORD_GB)
+                    return replace(sheet, error=error)
+                if not path.is_file():  # a pipe or a device might never end
+                    raise FileNotFoundError(path)
+                records[name] = Attachment.of_file(path)
             except (OSError, ValueError):
                 return replace(sheet, error=Notice("record_not_found", place=cell.place, name=name))
     return replace(sheet, records=records) if records else sheet

@@ -12,7 +12,7 @@ from soilbook.notices import Notice, Place, Refusal, suggestion
 from soilbook.rules import Method
 from soilbook.sheets.dates import read_date
 from soilbook.sheets.grids import Raw
-from soilbook.sheets.labels import Label
+from soilbook.sheets.labels import Label, split_unit
 from soilbook.sheets.model import Cell, Link
 from soilbook.sheets.numbers import Numbers
 
@@ -64,6 +64,8 @@ class Reader:
     def cell(self, raw: Raw, label: Label, place: Place) -> Cell | None:
         """None for a cell that only says that there is no value."""
         text = as_text(raw)
+        if label.role == "channel" and label.unit:  # `time channel (s),1` is `time channel,1 (s)`
+            return Cell(f"{split_unit(text)[0]} ({split_unit(text)[1] or label.unit})", place, text)
         if label.role != "quantity":
             return Cell(self._tag(raw) if label.role == "tag" else text, place, text)
         entry = quantity(label.key)
