@@ -57,7 +57,7 @@ def _typed_time(row: Row) -> float | None:
 
 def _time_one_increment(rows: list[Row], date_order: str) -> Iterator[Notice]:
     first = next((row for row in rows if "clock_time" in row), None)
-    if first is None or all("time" in row for row in rows if "clock_time" in row):
+    if first is None or all("time" in row or "excluded" in row for row in rows if "clock_time" in row):
         return
     if first is not rows[0] and _typed_time(first) is None:
         raise Refusal("clock_start_unknown", place=first["clock_time"].place)

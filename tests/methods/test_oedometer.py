@@ -296,3 +296,12 @@ def test_karlsruhe_sand_has_no_bend(name, void_ratio):
     result = public(f"karlsruhe-sand/{name}.dat", "record,{}\nvertical stress channel,sigma1")
     assert "preconsolidation_stresses_differ" in warnings(result)
     assert result.get("initial_void_ratio") == void_ratio
+
+
+def test_the_synthetic_example_gives_back_what_it_was_made_from():
+    result = example("synthetic-examples")["OED-CLAY"]
+    for key in (LOG_CV, ROOT_CV):
+        assert column(result, key)[4:8] * 1e8 == pytest.approx([5, 4, 3, 2], rel=0.05)
+    assert result.get("secondary_compression_index") == pytest.approx(0.008, rel=0.03)
+    assert (result.get("initial_void_ratio"), result.get("swelling_index")) == pytest.approx((1.5, 0.06), abs=5e-4)
+    assert warnings(result) == set()
