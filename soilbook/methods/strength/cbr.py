@@ -1,0 +1,258 @@
+"""California bearing ratio (ASTM D1883, EN 13286-47, BS 1377-4)."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from soilbook.methods import soil
+from soilbook.methods.constants import KPA_PER_N_CM2
+from soilbook.methods.lines import interpolate
+from soilbook.methods.standards import BS, family
+from soilbook.methods.strength.readings import NOISE, READINGS, Position, add_ring
+from soilbook.methods.weighings import WEIGHINGS, add_net_mass, add_water_content
+from soilbook.rules import Column, Given, Method, NoResult, Notice, Refusal, Value
+
+SOAKING = "soaking"
+PENETRATIONS = {"ASTM": (2.54, 5.08), "EN": (2.5, 5.0)}  # mm
+ASTM_STRESSES = (6900, 10300)  # kPa
+EN_FORCES = (13200, 20000)  # N
+LEAST_CHORD = 0.5  # mm
+LEAST_SOAKING = 96 * 60  # min
+
+method = Method(
+    "cbr",
+    standard="ASTM D1883",
+    fields=(
+        "ring_factor",
+        "ring_zero",
+        "mould_diameter",
+        "specimen_height",
+        "mould_mass",
+        "mould_and_soil_mass",
+        *WEIGHINGS,
+        "final_water_content",
+        "max_dry_density",
+        "surcharge_mass",
+    ),
+    tables={
+        READINGS: ("penetration", "axial_force", "ring_reading", "plunger_stress"),
+        SOAKING: ("time", "swell_reading"),
+    },
+    options={"reference": ("ASTM", "EN")},
+    defaults={"plunger_area": 19.35, "ring_zero": 0},
+    needs=(
+        "readings.penetration",
+        "readings.plunger_stress",
+        "soaking.time",
+        "soaking.swell_reading",
+        "california_bearing_ratio",
+    ),
+    headline=("california_bearing_ratio", "bearing_ratio_at_2_5_mm", "bearing_ratio_at_5_mm", "swell"),
+)
+
+
+@method.default
+def reference(standard: str = "") -> str:
+    return "EN" if family(standard) == BS else "ASTM"
+
+
+method.formula(soil.mould_volume, using={"mould_height": "specimen_height"})
+add_net_mass(method, "wet_mass", "mould_and_soil_mass", "mould_mass")
+add_water_content(method)
+method.formula(soil.density, gives="bulk_density", using={"mass": "wet_mass", "volume": "mould_volume"})
+method.formula(soil.dry_density)
+method.formula(soil.relative_compaction)
+add_ring(method, "axial_force")
+
+
+@method.formula(table=READINGS, gives="axial_force", fallback=True, when={"reference": "EN"})
+def force_of_stress(plunger_stress: Given, plunger_area: Value) -> Value:
+    return plunger_stress * plunger_area / KPA_PER_N_CM2
+
+
+@method.formula(table=READINGS)
+def plunger_stress(axial_force: Value, plunger_area: Value) -> Value:
+    return KPA_PER_N_CM2 * axial_force / plunger_area
+
+
+# A concave start
+
+
+class Chord(NamedTuple):
+    """The steepest chord, between two readings. A `start` of None is the origin, which the table leaves out."""
+
+    start: int | None
+    end: int
+    turns_over: bool
+    shifts: bool  # whether it corrects the curve
+
+    def ends(self, penetration: Column, stress: Column) -> tuple[Value, Value, Value, Value]:
+        x, y = (0, 0) if self.start is None else (penetration[self.start], stress[self.start])
+        return x, penetration[self.end], y, stress[self.end]
+
+
+@method.working(over=READINGS)
+def steepest_chord(penetration: Column, plunger_stress: Column) -> Chord | None:
+    added = int(penetration[0] > 0)
+    x, y = np.r_[[0.0] * added, penetration], np.r_[[0.0] * added, plunger_stress]
+    starts = np.flatnonzero((x < 5) & (x + LEAST_CHORD <= x[-1] + NOISE))
+    if not len(starts):
+        return None
+    ends = np.searchsorted(x, x[starts] + LEAST_CHORD - NOISE)
+    slopes = (y[ends] - y[starts]) / (x[ends] - x[starts])
+    best = int(np.argmax(slopes >= np.max(slopes) - NOISE * abs(np.max(slopes))))
+    start, end = int(starts[best]), int(ends[best])
+    turns_over = len(starts) == 1 or best < len(starts) - 1
+    shifts = turns_over and slopes[best] > 0 and x[start] - y[start] / slopes[best] > NOISE
+    return Chord(start - added if start >= added else None, end - added, turns_over, bool(shifts))
+
+
+@method.formula(over=READINGS)
+def zero_correction(steepest_chord: Chord, penetration: Column, plunger_stress: Column) -> Value:
+    if not steepest_chord.shifts:
+        return 0.0
+    x0, x1, y0, y1 = steepest_chord.ends(penetration, plunger_stress)
+    return interpolate(0, y0, y1, x0, x1)
+
+
+# The ratios
+
+
+def _add_ratio(key: str, index: int) -> None:
+    """The load at the first or second standard penetration, and its ratio."""
+    penetration_key, stress_key, place = f"penetration_{key}", f"stress_{key}", f"place_{key}"
+
+    def corrected_penetration(reference: str, zero_correction: Value) -> Value:
+        return PENETRATIONS[reference][index] + zero_correction
+
+    def where_it_is_read(
+        target: Value, penetration: Column, steepest_chord: Chord, zero_correction: Given | None = None
+    ) -> Position:
+        """The chord stands for the curve before it, unless the correction is entered."""
+        chord = steepest_chord
+        if zero_correction is None and chord.shifts and chord.start and target < penetration[chord.start]:
+            return Position(chord.start, chord.end)
+        if position := Position.reaching(penetration, target):
+            return position
+        stop = Refusal if index == 0 else NoResult
+        raise stop("cbr_stops_short", at="penetration", last=penetration[-1], target=target)
+
+    def stress(position: Position, target: Value, penetration: Column, plunger_stress: Column) -> Value:
+        return position.read(plunger_stress, penetration, target)
+
+    def astm_ratio(stress: Value) -> Value:
+        return 100 * stress / ASTM_STRESSES[index]
+
+    def en_ratio(stress: Value, plunger_area: Value) -> Value:
+        return 100 * stress * plunger_area / KPA_PER_N_CM2 / EN_FORCES[index]
+
+    method.formula(corrected_penetration, gives=penetration_key)
+    method.working(where_it_is_read, over=READINGS, gives=place, using={"target": penetration_key})
+    method.formula(stress, over=READINGS, gives=stress_key, using={"position": place, "target": penetration_key})
+    for name, ratio in (("ASTM", astm_ratio), ("EN", en_ratio)):
+        method.formula(ratio, gives=f"bearing_ratio_{key}", using={"stress": stress_key}, when={"reference": name})
+
+
+_add_ratio("at_2_5_mm", 0)
+_add_ratio("at_5_mm", 1)
+
+
+@method.formula
+def california_bearing_ratio(bearing_ratio_at_2_5_mm: Value, bearing_ratio_at_5_mm: Value | None = None) -> Value:
+    if bearing_ratio_at_5_mm is None:
+        return bearing_ratio_at_2_5_mm
+    return np.maximum(bearing_ratio_at_2_5_mm, bearing_ratio_at_5_mm)
+
+
+class Tangent(NamedTuple):
+    penetration: Column
+    plunger_stress: Column
+    axial_force: Column
+
+
+@method.working(over=READINGS)
+def tangent(
+    steepest_chord: Chord,
+    penetration: Column,
+    plunger_stress: Column,
+    plunger_area: Value,
+    zero_correction: Given | None = None,
+) -> Tangent | None:
+    if zero_correction is not None or not steepest_chord.shifts:
+        return None
+    x0, x1, y0, y1 = steepest_chord.ends(penetration, plunger_stress)
+    stress = np.array([0, 1.25 * y1])
+    return Tangent(interpolate(stress, y0, y1, x0, x1), stress, stress * plunger_area / KPA_PER_N_CM2)
+
+
+# Soaking
+
+
+@method.formula(table=SOAKING, over=SOAKING, using={"readings": "swell_reading"})
+def swell(swell_reading: Value, readings: Column, specimen_height: Value) -> Value:
+    return 100 * (swell_reading - readings[0]) / specimen_height
+
+
+@method.formula(over=SOAKING, gives="swell")
+def final_swell(swell: Column) -> Value:
+    return swell[-1]
+
+
+# Checks
+
+
+@method.error(over=READINGS)
+def penetration_not_rising(penetration: Column) -> Iterator[Notice]:
+    for row in np.flatnonzero(np.diff(penetration) <= 0)[:1] + 1:
+        yield Notice("penetration_not_rising", at="penetration", row=row, penetration=penetration[row])
+
+
+@method.error(over=READINGS)
+def hardly_started(penetration: Column, reference: str) -> Iterator[Notice]:
+    if penetration[-1] < (target := PENETRATIONS[reference][0]) - NOISE:
+        yield Notice("cbr_stops_short", at="penetration", row=len(penetration) - 1, last=penetration[-1], target=target)
+
+
+@method.error
+def no_bearing(california_bearing_ratio: Value) -> Iterator[Notice]:
+    if california_bearing_ratio < 0:
+        yield Notice("negative_bearing_ratio")
+
+
+@method.warning(over=READINGS)
+def stops_before_second(
+    penetration: Column, penetration_at_5_mm: Value, place_at_5_mm: Position | None = None
+) -> Iterator[Notice]:
+    if place_at_5_mm is None:
+        yield Notice("cbr_without_second_ratio", last=penetration[-1], target=penetration_at_5_mm)
+
+
+@method.warning
+def never_turns_over(steepest_chord: Chord, zero_correction: Given | None = None) -> Iterator[Notice]:
+    if zero_correction is None and not steepest_chord.turns_over:
+        yield Notice("cbr_never_turns_over")
+
+
+@method.warning
+def second_ratio_governs(
+    bearing_ratio_at_2_5_mm: Value, bearing_ratio_at_5_mm: Value, standard: str = ""
+) -> Iterator[Notice]:
+    if bearing_ratio_at_5_mm > bearing_ratio_at_2_5_mm + NOISE and family(standard) != BS:
+        yield Notice("cbr_second_ratio_governs")
+
+
+@method.warning(over=SOAKING)
+def short_soaking(time: Column) -> Iterator[Notice]:
+    if time[-1] < LEAST_SOAKING - NOISE:
+        yield Notice("short_soaking", at="time", row=len(time) - 1, hours=time[-1] / 60)
+
+
+@method.note
+def what_counts_as_100(reference: str, stress_at_2_5_mm: Value) -> Iterator[Notice]:
+    yield Notice("cbr_reference_astm" if reference == "ASTM" else "cbr_reference_en")
+
+
+@method.note
+def start_corrected(tangent: Tangent, zero_correction: Value) -> Iterator[Notice]:
+    yield Notice("cbr_start_corrected")

@@ -1,0 +1,212 @@
+"""A cylinder in axial compression: what triaxial and unconfined tests share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from soilbook.methods import soil
+from soilbook.methods.constants import KPA_PER_MPA
+from soilbook.methods.standards import BS, family
+from soilbook.methods.strength.readings import NOISE, READINGS, Position, add_ring, specific_gravity
+from soilbook.methods.weighings import WEIGHINGS, add_water_content
+from soilbook.rules import Column, Given, Method, NoResult, Notice, Refusal, Table, Value
+
+STRAINS = ("axial_strain", "axial_displacement")
+SPECIMEN = (
+    "specimen_diameter",
+    "specimen_height",
+    "wet_mass",
+    *WEIGHINGS,
+    "specific_gravity",
+    "particle_density",
+    "final_water_content",
+    "mode_of_failure",
+)
+
+
+@dataclass(frozen=True)
+class Failure:
+    at: Position
+    start: int | None  # the first reading of the shearing; None for an origin that the table leaves out
+    peaked: bool  # whether a later candidate was lower
+
+    def first(self, values: Column) -> Value:
+        return 0 if self.start is None else values[self.start]
+
+
+def find_failure(
+    strain: Column, deviator: Column, minor: Column | None, criterion: str, limit: float, rows: range
+) -> Failure:
+    """Among these rows up to the strain limit, and the point at the limit if they pass it."""
+    start = None if rows.start == 0 and strain[0] > NOISE else rows.start
+    beyond = next((row for row in rows if strain[row] > limit + NOISE), rows.stop)
+    candidates = [Position.on(row) for row in range(rows.start, beyond)]
+    if not candidates and start is not None:
+        raise Refusal("starts_beyond_strain_limit", at="strain_limit", strain_limit=limit)
+    on_limit = bool(candidates) and strain[beyond - 1] >= limit - NOISE
+    if beyond < rows.stop and not on_limit:
+        candidates.append(Position(beyond - 1 if beyond else None, beyond))
+    if criterion == "strain":
+        if beyond == rows.stop and not on_limit:
+            raise Refusal("stops_before_strain_limit", at="failure", axial_strain=strain[rows[-1]], strain_limit=limit)
+        return Failure(candidates[-1], start, peaked=False)
+    merit = np.array([point.read(deviator, strain, limit) for point in candidates])
+    if criterion == "stress ratio":
+        if minor is None:
+            raise Refusal("ratio_needs_effective_stress", at="failure")
+        confining = np.array([point.read(minor, strain, limit, minor[0]) for point in candidates])
+        if not np.any(confining > 0):
+            raise Refusal("ratio_needs_effective_stress", at="failure")
+        merit = np.where(confining > 0, merit / confining, -np.inf)
+    best = int(np.argmax(merit))
+    return Failure(candidates[best], start, peaked=best < len(candidates) - 1)
+
+
+def strain_limit(standard: str = "") -> float:
+    """BS 1377 shears to 20 %; ASTM and ISO 17892 to 15 %."""
+    return 20 if "1377" in standard and "17892" not in standard else 15
+
+
+def value_at_failure(
+    failure_point: Failure, axial_strain: Column, strain_limit: Value, values: Column | None = None
+) -> Value:
+    """`values` is optional so that a blank cell does not shift the rows."""
+    return None if values is None else failure_point.at.read(values, axial_strain, strain_limit)
+
+
+def axial_strain(axial_displacement: Value, height: Value) -> Value:
+    return 100 * axial_displacement / height
+
+
+def corrected_area(area: Value, axial_strain: Value) -> Value:
+    return area / (1 - axial_strain / 100)
+
+
+def undrained_shear_strength(strength: Value) -> Value:
+    return strength / 2
+
+
+def strength_of_undrained(undrained_shear_strength: Given) -> Value:
+    return 2 * undrained_shear_strength
+
+
+def halfway_point(failure_point: Failure, deviator_stress: Column, strength: Value) -> Position:
+    start = failure_point.first(deviator_stress)
+    position = Position.reaching(deviator_stress, (start + strength) / 2) if strength > start else None
+    if position is None:
+        raise NoResult("no_rise_to_half_strength")
+    return position
+
+
+def secant_modulus(
+    failure_point: Failure, halfway_point: Position, axial_strain: Column, deviator_stress: Column, strength: Value
+) -> Value:
+    """E50: from the first point to where half of the rise in stress is reached."""
+    start = failure_point.first(deviator_stress)
+    strain = halfway_point.read(axial_strain, deviator_stress, (start + strength) / 2)
+    return (strength - start) / 2 / ((strain - failure_point.first(axial_strain)) / 100) / KPA_PER_MPA
+
+
+def last(values: Column) -> Value:
+    return values[-1]
+
+
+def strain_rate(axial_strain: Column, time: Column) -> Value:
+    return axial_strain[-1] / time[-1]
+
+
+def water_content_of_masses(wet_mass: Value, dry_mass: Given) -> Value:
+    return 100 * (wet_mass - dry_mass) / dry_mass
+
+
+def add_initial_state(method: Method) -> None:
+    initial = {
+        "water_content": "initial_water_content",
+        "bulk_density": "initial_bulk_density",
+        "dry_density": "initial_dry_density",
+        "void_ratio": "initial_void_ratio",
+    }
+    method.formula(soil.specimen_area)
+    method.formula(soil.specimen_volume)
+    add_water_content(method, gives="initial_water_content")
+    method.formula(water_content_of_masses, gives="initial_water_content", fallback=True)
+    method.formula(soil.dry_mass, using=initial, fallback=True)
+    method.formula(soil.density, gives="initial_bulk_density", using={"mass": "wet_mass", "volume": "specimen_volume"})
+    method.formula(soil.density, gives="initial_dry_density", using={"mass": "dry_mass", "volume": "specimen_volume"})
+    method.formula(soil.dry_density, gives="initial_dry_density", using=initial, fallback=True)
+    method.formula(specific_gravity, fallback=True)
+    method.formula(soil.void_ratio, gives="initial_void_ratio", using=initial)
+    method.formula(soil.degree_of_saturation, gives="initial_degree_of_saturation", using=initial)
+    method.error(dry_above_wet)
+    method.error(denser_than_grains, using=initial)
+
+
+def add_shearing(method: Method, *, height: str, strength: str) -> None:
+    """Strains on that `height`, and the results of the working `failure_point`. `strength` is the key of qf."""
+    method.default(strain_limit)
+    method.formula(axial_strain, table=READINGS, using={"height": height})
+    add_ring(method, "axial_force")
+    method.formula(value_at_failure, over=READINGS, gives=strength, using={"values": "deviator_stress"})
+    method.formula(strength_of_undrained, gives=strength, fallback=True)
+    method.formula(value_at_failure, over=READINGS, gives="axial_strain_at_failure", using={"values": "axial_strain"})
+    method.working(halfway_point, over=READINGS, using={"strength": strength})
+    method.formula(secant_modulus, over=READINGS, using={"strength": strength})
+    method.formula(strain_rate, over=READINGS)
+    method.error(impossible_strain, over=READINGS)
+    method.error(no_compression, using={"strength": strength})
+    method.warning(no_peak, over=READINGS, using={"strength": strength}, when={"failure": ("peak", "stress ratio")})
+    method.warning(odd_slenderness)
+    method.note(how_failure_was_found)
+
+
+def dry_above_wet(wet_mass: Value, dry_mass: Given) -> Iterator[Notice]:
+    if dry_mass > wet_mass:
+        yield Notice(
+            "dry_above_wet", at="dry_mass", heavy="wet_mass", light="dry_mass", heavier=wet_mass, lighter=dry_mass
+        )
+
+
+def denser_than_grains(void_ratio: Value, dry_density: Value, specific_gravity: Value) -> Iterator[Notice]:
+    if void_ratio <= 0:
+        yield Notice("denser_than_grains", at="specific_gravity")
+
+
+def impossible_strain(axial_strain: Column) -> Iterator[Notice]:
+    if axial_strain[-1] < 0:
+        yield Notice("extension_test", axial_strain=axial_strain[-1])
+    for row in np.flatnonzero(axial_strain >= 100)[:1]:
+        yield Notice("strain_of_whole_height", at="axial_displacement", row=row, axial_strain=axial_strain[row])
+
+
+def no_compression(strength: Value) -> Iterator[Notice]:
+    if strength <= 0:
+        yield Notice("deviator_not_positive", deviator_stress=strength)
+
+
+def no_peak(
+    failure_point: Failure,
+    axial_strain: Column,
+    deviator_stress: Column,
+    strain_limit: Value,
+    strength: Value,
+    failure: str,
+) -> Iterator[Notice]:
+    top = int(np.argmax(deviator_stress))
+    if failure == "peak" and axial_strain[top] > strain_limit + NOISE and deviator_stress[top] > strength:
+        yield Notice("larger_beyond_strain_limit", deviator_stress=deviator_stress[top], axial_strain=axial_strain[top])
+    elif not failure_point.peaked:
+        yield Notice("no_compression_peak")
+
+
+def odd_slenderness(specimen_height: Value, specimen_diameter: Value, standard: str = "") -> Iterator[Notice]:
+    least = 1.8 if family(standard) == BS else 2.0
+    if not least <= (ratio := round(specimen_height / specimen_diameter, 2)) <= 2.5:
+        yield Notice("odd_slenderness", at="specimen_height", ratio=ratio, least=least)
+
+
+def how_failure_was_found(readings: Table, failure: str, strain_limit: Value) -> Iterator[Notice]:
+    if failure == "strain":
+        yield Notice("failure_at_strain")
+    else:
+        yield Notice("failure_at_peak" if failure == "peak" else "failure_at_ratio")

@@ -1,0 +1,478 @@
+"""One specimen in a shear box (ASTM D3080)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from soilbook.methods import soil
+from soilbook.methods.constants import G_PER_KG, GRAVITY, KPA_PER_N_CM2, MM2_PER_CM2
+from soilbook.methods.standards import BS, family
+from soilbook.methods.strength.readings import (
+    NOISE,
+    READINGS,
+    RING,
+    Position,
+    add_ring,
+    add_source,
+    read_channels,
+    specific_gravity,
+)
+from soilbook.methods.weighings import WEIGHINGS, add_net_mass, add_water_content, weighings
+from soilbook.rules import Column, Entry, Field, Given, Method, Notice, Pick, Record, Refusal, Table, Value
+
+LOADS = ("ring_reading", "shear_force", "shear_stress")
+COLUMNS = ("time", "horizontal_displacement", *LOADS, "vertical_displacement")
+BOX = ("box_length", "box_width", "box_diameter", "box_depth", "plate_thickness", "top_gap")
+MASSES = ("box_mass", "box_and_soil_mass", "supply_mass_before", "supply_mass_after")
+WASHINGS = ("washings_tare_mass", "washings_tare_and_dry_mass")
+HANGING = ("applied_mass", "hanger_mass", "frame_mass", "cap_mass", "lever_dead_load")
+CORRECTED = {"area_correction": ("shear", "both")}
+GAUGE_FLICKER = 0.01  # mm
+
+method = Method(
+    "direct-shear",
+    standard="ASTM D3080",
+    fields=(
+        *BOX,
+        "specimen_height",
+        "consolidation_settlement",
+        *MASSES,
+        *WEIGHINGS,
+        *weighings("final_"),
+        *WASHINGS,
+        "specific_gravity",
+        "particle_density",
+        "target_normal_stress",
+        "normal_stress",
+        *HANGING,
+        *RING,
+        "machine_rate",
+        "time_to_50_percent",
+    ),
+    tables={READINGS: COLUMNS, "consolidation": ("time", "vertical_displacement")},
+    options={
+        "area_correction": ("none", "shear", "both"),
+        "failure": ("peak", "displacement", "stress ratio"),
+        "dry_mass_from": ("initial", "final"),
+    },
+    defaults={
+        "area_correction": "none",
+        "failure": "peak",
+        "dry_mass_from": "initial",
+        "lever_ratio": 1,
+        "ring_zero": 0,
+    },
+    needs=(
+        "normal_stress",
+        "readings.horizontal_displacement",
+        "readings.shear_stress",
+        "consolidation.time",
+        "consolidation.vertical_displacement",
+        "peak_shear_stress",
+    ),
+    headline=("normal_stress_at_peak", "peak_shear_stress", "displacement_at_peak", "secant_friction_angle"),
+    channels=COLUMNS,
+)
+
+
+# The specimen
+
+
+@method.formula(gives="specimen_area")
+def rectangle_area(box_length: Value, box_width: Value) -> Value:
+    return box_length * box_width / MM2_PER_CM2
+
+
+method.formula(soil.specimen_area, using={"specimen_diameter": "box_diameter"})
+method.formula(soil.specimen_volume, gives="box_volume", using={"specimen_height": "box_depth"})
+
+
+@method.formula
+def specimen_height(box_depth: Value, plate_thickness: Value, top_gap: Value) -> Value:
+    return box_depth - plate_thickness + top_gap
+
+
+@method.formula
+def consolidated_height(specimen_height: Value, consolidation_settlement: Value) -> Value:
+    return specimen_height - consolidation_settlement
+
+
+@method.formula(over=READINGS)
+def final_height(consolidated_height: Value, vertical_displacement: Column) -> Value:
+    return consolidated_height - vertical_displacement[-1]
+
+
+method.formula(soil.specimen_volume)
+add_net_mass(method, "wet_mass", "box_and_soil_mass", "box_mass")
+add_net_mass(method, "wet_mass", "supply_mass_before", "supply_mass_after")
+add_water_content(method, gives="initial_water_content")
+add_water_content(method, prefix="final_", gives="final_water_content")
+method.formula(soil.dry_mass, gives="initial_dry_mass", using={"water_content": "initial_water_content"})
+
+
+@method.formula(when={"dry_mass_from": "final"})
+def final_dry_mass(
+    final_tare_mass: Value,
+    final_tare_and_dry_mass: Value,
+    washings_tare_mass: Value = 0,
+    washings_tare_and_dry_mass: Value = 0,
+) -> Value:
+    return final_tare_and_dry_mass - final_tare_mass + (washings_tare_and_dry_mass - washings_tare_mass)
+
+
+def _same(value: Value) -> Value:
+    return value
+
+
+method.formula(_same, gives="dry_mass", using={"value": "initial_dry_mass"}, when={"dry_mass_from": "initial"})
+method.formula(_same, gives="dry_mass", using={"value": "final_dry_mass"}, when={"dry_mass_from": "final"})
+method.formula(soil.density, gives="bulk_density", using={"mass": "wet_mass", "volume": "specimen_volume"})
+method.formula(soil.density, gives="dry_density", using={"mass": "dry_mass", "volume": "specimen_volume"})
+method.formula(
+    soil.dry_density, using={"water_content": "initial_water_content"}, when={"dry_mass_from": "initial"}, fallback=True
+)
+method.formula(specific_gravity, fallback=True)
+method.formula(soil.solids_height)
+
+
+def _voids_height(height: Value, solids_height: Value) -> Value:
+    return height - solids_height
+
+
+STATES = (
+    ("specimen_height", "voids_height", "initial_void_ratio"),
+    ("consolidated_height", "consolidated_voids_height", "consolidated_void_ratio"),
+    ("final_height", "final_voids_height", "final_void_ratio"),
+)
+for _height, _voids, _ratio in STATES:
+    method.formula(_voids_height, gives=_voids, using={"height": _height})
+    method.formula(soil.void_ratio_at_height, gives=_ratio, using={"height": _height})
+method.formula(soil.void_ratio, gives="initial_void_ratio", fallback=True)
+
+
+# The normal load
+
+
+@method.formula
+def total_normal_mass(
+    applied_mass: Value,
+    lever_ratio: Value,
+    hanger_mass: Value = 0,
+    frame_mass: Value = 0,
+    cap_mass: Value = 0,
+    lever_dead_load: Value = 0,
+) -> Value:
+    return lever_ratio * (applied_mass + hanger_mass) + frame_mass + cap_mass + lever_dead_load
+
+
+@method.formula
+def normal_force(total_normal_mass: Value) -> Value:
+    return GRAVITY * total_normal_mass / G_PER_KG
+
+
+@method.formula
+def normal_stress(normal_force: Value, specimen_area: Value) -> Value:
+    return KPA_PER_N_CM2 * normal_force / specimen_area
+
+
+# The readings
+
+
+@method.step(makes=READINGS, logged=True, gives=COLUMNS)
+def logged_readings(record: Record) -> dict[str, Column]:
+    return read_channels(record, [["horizontal_displacement"], LOADS], [["time"], ["vertical_displacement"]])
+
+
+add_source(method, "load_source", LOADS)
+add_ring(method, "shear_force")
+
+
+@method.formula(table=READINGS, gives="corrected_area")
+def rectangle_overlap(box_length: Value, box_width: Value, horizontal_displacement: Value) -> Value:
+    return box_width * (box_length - np.abs(horizontal_displacement)) / MM2_PER_CM2
+
+
+@method.formula(table=READINGS, gives="corrected_area")
+def circle_overlap(box_diameter: Value, horizontal_displacement: Value) -> Value:
+    shift = np.abs(horizontal_displacement) / box_diameter
+    return box_diameter**2 / 2 * (np.arccos(shift) - shift * np.sqrt(1 - shift**2)) / MM2_PER_CM2
+
+
+def stress_of_ring(shear_force: Value, area: Value) -> Value:
+    """The ring's force is already net of friction."""
+    return KPA_PER_N_CM2 * shear_force / area
+
+
+def stress_of_force(shear_force: Value, area: Value, friction_force: Value = 0) -> Value:
+    return KPA_PER_N_CM2 * (shear_force - friction_force) / area
+
+
+for _source, _stress in (("ring_reading", stress_of_ring), ("shear_force", stress_of_force)):
+    for _area, _when in (("specimen_area", {"area_correction": "none"}), ("corrected_area", CORRECTED)):
+        method.formula(
+            _stress, table=READINGS, gives="shear_stress", using={"area": _area}, when={**_when, "load_source": _source}
+        )
+
+
+@method.formula(table=READINGS, when={**CORRECTED, "load_source": "shear_stress"})
+def corrected_shear_stress(shear_stress: Value, specimen_area: Value, corrected_area: Value) -> Value:
+    """A stress that is given is on the initial area, and stays as given."""
+    return shear_stress * specimen_area / corrected_area
+
+
+@method.formula(table=READINGS, gives="normal_stress", when={"area_correction": "both"})
+def corrected_normal_stress(normal_stress: Field, specimen_area: Value, corrected_area: Value) -> Value:
+    return normal_stress * specimen_area / corrected_area
+
+
+method.inherit(READINGS, "normal_stress")
+
+
+def _acting(shear_stress: Value, corrected_shear_stress: Value | None) -> Value:
+    return shear_stress if corrected_shear_stress is None else corrected_shear_stress
+
+
+@method.formula(table=READINGS)
+def stress_ratio(shear_stress: Value, normal_stress: Value, corrected_shear_stress: Value | None = None) -> Value:
+    return _acting(shear_stress, corrected_shear_stress) / normal_stress
+
+
+# Failure
+
+method.formula(_same, gives="shear_length", using={"value": "box_length"}, fallback=True)
+method.formula(_same, gives="shear_length", using={"value": "box_diameter"}, fallback=True)
+
+
+@method.default(when={"failure": "displacement"})
+def failure_displacement(shear_length: Value) -> Value:
+    return shear_length / 10
+
+
+@method.working(over=READINGS, gives="failure_point", when={"failure": "peak"})
+def largest_stress(shear_stress: Column, corrected_shear_stress: Column | None = None) -> Position:
+    return Position.on(int(np.argmax(_acting(shear_stress, corrected_shear_stress))))
+
+
+@method.working(over=READINGS, gives="failure_point", when={"failure": "stress ratio"})
+def largest_ratio(stress_ratio: Column) -> Position:
+    return Position.on(int(np.argmax(stress_ratio)))
+
+
+@method.working(over=READINGS, gives="failure_point", when={"failure": "displacement"})
+def set_displacement(horizontal_displacement: Column, failure_displacement: Value) -> Position:
+    if not (position := Position.reaching(horizontal_displacement, failure_displacement)):
+        raise Refusal(
+            "stops_before_failure_displacement",
+            at="failure",
+            horizontal_displacement=np.max(horizontal_displacement),
+            failure_displacement=failure_displacement,
+        )
+    return position
+
+
+@method.formula(over=READINGS, gives=("peak_shear_stress", "normal_stress_at_peak", "displacement_at_peak"))
+def at_failure(
+    failure_point: Position,
+    horizontal_displacement: Column,
+    shear_stress: Column,
+    normal_stress: Column,
+    corrected_shear_stress: Column | None = None,
+    failure_displacement: Value | None = None,
+) -> tuple[Value, Value, Value]:
+    where = horizontal_displacement, failure_displacement
+    return (
+        failure_point.read(_acting(shear_stress, corrected_shear_stress), *where),
+        failure_point.read(normal_stress, *where, normal_stress[0]),
+        failure_point.read(horizontal_displacement, *where),
+    )
+
+
+@method.formula(over=READINGS, gives=("final_shear_stress", "final_normal_stress"))
+def at_the_end(
+    shear_stress: Column, normal_stress: Column, corrected_shear_stress: Column | None = None
+) -> tuple[Value, Value]:
+    return _acting(shear_stress, corrected_shear_stress)[-1], normal_stress[-1]
+
+
+method.formula(_same, gives="normal_stress_at_peak", using={"value": "normal_stress"}, fallback=True)
+
+
+@method.formula(gives="final_normal_stress", fallback=True)
+def normal_stress_of_entered_end(normal_stress: Value, final_shear_stress: Given) -> Value:
+    return normal_stress
+
+
+@method.formula
+def secant_friction_angle(peak_shear_stress: Value, normal_stress_at_peak: Value) -> Value:
+    return np.degrees(np.arctan(peak_shear_stress / normal_stress_at_peak))
+
+
+@method.formula(over=READINGS)
+def displacement_rate(horizontal_displacement: Column, time: Column) -> Value:
+    return horizontal_displacement[-1] / time[-1]
+
+
+@method.formula(over=READINGS)
+def relative_displacement(horizontal_displacement: Column, shear_length: Value) -> Value:
+    return 100 * horizontal_displacement[-1] / shear_length
+
+
+@method.formula(over=READINGS)
+def time_to_failure(
+    failure_point: Position,
+    horizontal_displacement: Column,
+    time: Column | None = None,
+    failure_displacement: Value | None = None,
+) -> Value:
+    return None if time is None else failure_point.read(time, horizontal_displacement, failure_displacement)
+
+
+@method.formula(gives="time_to_failure", fallback=True)
+def time_at_steady_rate(displacement_at_peak: Value, displacement_rate: Value) -> Value:
+    return displacement_at_peak / displacement_rate
+
+
+# Checks
+
+
+@method.error
+def two_boxes(box_diameter: Value, box_length: Value) -> Iterator[Notice]:
+    yield Notice("round_and_square_box", at="box_diameter")
+
+
+@method.error
+def no_normal_stress(normal_stress: Entry | None = None, normal_force: Value | None = None) -> Iterator[Notice]:
+    if normal_stress is None and normal_force is None:
+        yield Notice("no_normal_load")
+    elif isinstance(normal_stress, float) and normal_stress <= 0:
+        yield Notice("normal_stress_not_positive", at="normal_stress")
+
+
+@method.error
+def forces_without_box(
+    load_source: str, specimen_area: Value | None = None, normal_stress: Entry | None = None
+) -> Iterator[Notice]:
+    if specimen_area is None and (normal_stress is None or load_source in LOADS[:2]):
+        yield Notice("forces_need_box")
+
+
+@method.error
+def nothing_sheared(load_source: str, peak_shear_stress: Entry | None = None) -> Iterator[Notice]:
+    if load_source == "none" and peak_shear_stress is None:
+        yield Notice("box_without_peak")
+
+
+@method.error(when=CORRECTED)
+def correction_without_box(readings: Table) -> Iterator[Notice]:
+    if "horizontal_displacement" in readings and "corrected_area" not in readings:
+        yield Notice("area_correction_needs_box", at="area_correction")
+
+
+@method.error(over=READINGS)
+def beyond_the_box(horizontal_displacement: Column, shear_length: Value) -> Iterator[Notice]:
+    for row in np.flatnonzero(np.abs(horizontal_displacement) >= shear_length)[:1]:
+        moved = horizontal_displacement[row]
+        yield Notice("displacement_beyond_box", at="horizontal_displacement", row=row, horizontal_displacement=moved)
+
+
+@method.error
+def half_weighed_washings(
+    washings_tare_mass: Value | None = None, washings_tare_and_dry_mass: Value | None = None
+) -> Iterator[Notice]:
+    tare, gross = washings_tare_mass, washings_tare_and_dry_mass
+    if (tare is None) != (gross is None):
+        yield Notice("sheet_lacks", key=WASHINGS[gross is None])
+    elif tare is not None and gross is not None and gross < tare:
+        yield Notice(
+            "mass_not_above", at=WASHINGS[1], heavy=WASHINGS[1], light=WASHINGS[0], heavier=gross, lighter=tare
+        )
+
+
+def no_voids(void_ratio: Value, height: Value) -> Iterator[Notice]:
+    if void_ratio <= 0:
+        yield Notice("shear_specimen_without_voids", at="specific_gravity")
+
+
+for _height, _, _ratio in STATES:
+    method.error(no_voids, using={"void_ratio": _ratio, "height": _height})
+
+
+@method.error
+def no_resistance(peak_shear_stress: Value) -> Iterator[Notice]:
+    if peak_shear_stress <= 0:
+        yield Notice("peak_not_positive", at="peak_shear_stress")
+
+
+@method.warning(over=READINGS, when={"failure": ("peak", "stress ratio")})
+def no_peak(failure_point: Position, shear_stress: Column) -> Iterator[Notice]:
+    if failure_point.after == len(shear_stress) - 1:
+        yield Notice("no_shear_peak")
+
+
+@method.warning(over=READINGS)
+def goes_backwards(horizontal_displacement: Column) -> Iterator[Notice]:
+    behind = np.maximum.accumulate(horizontal_displacement) - horizontal_displacement
+    for row in np.flatnonzero(behind > GAUGE_FLICKER + NOISE)[:1]:
+        moved = horizontal_displacement[row]
+        yield Notice("displacement_backwards", at="horizontal_displacement", row=row, horizontal_displacement=moved)
+
+
+@method.warning
+def stopped_early(relative_displacement: Value, standard: str = "") -> Iterator[Notice]:
+    if family(standard) != BS and relative_displacement < 10 - NOISE:
+        yield Notice("shear_stopped_early")
+
+
+@method.warning
+def small_specimen(
+    box_width: Value | None = None,
+    box_diameter: Value | None = None,
+    specimen_height: Value | None = None,
+    standard: str = "",
+) -> Iterator[Notice]:
+    if family(standard) == BS:
+        return
+    width = box_width or box_diameter
+    if width and width < 50:
+        yield Notice("shear_box_narrow", width=width)
+    if specimen_height and specimen_height < 13:
+        yield Notice("shear_specimen_thin", at="specimen_height")
+    if width and specimen_height and width < 2 * specimen_height - NOISE:
+        yield Notice("shear_specimen_tall", at="specimen_height", width=width)
+
+
+@method.warning
+def dry_masses_differ(initial_dry_mass: Value, final_dry_mass: Value) -> Iterator[Notice]:
+    if abs(final_dry_mass / initial_dry_mass - 1) > 0.02:
+        yield Notice("shear_dry_masses_differ", at="final_tare_and_dry_mass")
+
+
+@method.warning
+def stress_unlike_load(normal_stress: Pick) -> Iterator[Notice]:
+    entered, computed = normal_stress
+    if isinstance(entered, float) and abs(entered - computed) > 0.01 * computed:
+        yield Notice("normal_stress_unlike_load", at="normal_stress", normal_stress=entered, computed=computed)
+
+
+@method.warning
+def perhaps_undrained(time_to_failure: Value, time_to_50_percent: Value) -> Iterator[Notice]:
+    if time_to_failure < 50 * time_to_50_percent:
+        yield Notice("sheared_too_fast", at="time_to_50_percent", least=50 * time_to_50_percent)
+
+
+@method.warning(when={"load_source": "shear_stress"})
+def friction_not_taken_off(friction_force: Value) -> Iterator[Notice]:
+    if friction_force:
+        yield Notice("correction_not_applied", at="friction_force", key="friction_force")
+
+
+@method.note
+def how_failure_was_found(failure_point: Position, failure: str, area_correction: str) -> Iterator[Notice]:
+    if failure == "peak":
+        yield Notice("box_failure_at_peak")
+    else:
+        yield Notice("box_failure_at_ratio" if failure == "stress ratio" else "box_failure_at_displacement")
+    if area_correction == "none":
+        yield Notice("box_area_initial")
+    else:
+        yield Notice("box_area_both" if area_correction == "both" else "box_area_shear")

@@ -1,0 +1,38 @@
+"""Mohr circles, stress paths and envelopes, as curves for the charts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from soilbook.rules import Column, Finished
+
+
+class Curve(NamedTuple):
+    x: Column
+    y: Column
+
+
+def half_circles(minor: Column, deviator: Column) -> Curve:
+    """One curve, broken between the circles."""
+    angles = np.append(np.linspace(np.pi, 0, 61), np.nan)
+    radius = deviator[:, np.newaxis] / 2
+    x, y = minor[:, np.newaxis] + radius * (1 + np.cos(angles)), radius * np.sin(angles)
+    return Curve(x.ravel()[:-1], y.ravel()[:-1])
+
+
+def coulomb_line(friction_angle: float, cohesion: float, reach: float) -> Curve:
+    """From zero normal stress, or from where a negative cohesion is made up."""
+    slope = np.tan(np.radians(friction_angle))
+    normal = np.array([-cohesion / slope if cohesion < 0 < slope else 0, reach])
+    return Curve(normal, cohesion + slope * normal)
+
+
+def stress_path(source: Finished, stresses: str) -> Curve | None:
+    """The tops of a triaxial test's circles as it was sheared."""
+    readings = source.table("readings")
+    key = "minor_effective_stress" if stresses == "effective" else "cell_pressure"
+    if not len(readings) or key not in readings:
+        return None
+    minor = readings[key] if stresses == "effective" else readings[key] - source.number("back_pressure")
+    radius = readings["deviator_stress"] / 2
+    return Curve((minor + radius)[readings.used], radius[readings.used])

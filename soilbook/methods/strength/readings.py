@@ -1,0 +1,102 @@
+"""What the shear tests share: readings typed or logged, a proving ring, and points between two readings."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from soilbook.methods.constants import KG_M3_PER_G_CM3
+from soilbook.methods.lines import interpolate
+from soilbook.rules import Column, Given, Method, Notice, Record, Value
+
+READINGS = "readings"
+RING = ("ring_factor", "ring_zero", "friction_force")
+NOISE = 1e-9  # 11.4 mm of 76 is 15 %, whatever the last bit says
+
+# Gauges are seldom zeroed at the start of shearing. A load cell is taken as it reads.
+_FROM_FIRST_SAMPLE = {
+    "time",
+    "horizontal_displacement",
+    "vertical_displacement",
+    "axial_displacement",
+    "axial_strain",
+    "volume_change",
+    "volumetric_strain",
+}
+
+
+def read_channels(
+    record: Record, required: Sequence[Sequence[str]], optional: Sequence[Sequence[str]]
+) -> dict[str, Column]:
+    """One channel of each group of alternatives."""
+    keys = [*(record.require(*group) for group in required), *(record.choose(*group) for group in optional)]
+    return {key: record[key] - record[key][0] if key in _FROM_FIRST_SAMPLE else record[key] for key in keys if key}
+
+
+def add_source(method: Method, name: str, keys: Sequence[str]) -> None:
+    """A working that names which of these columns was measured, or `none`. The others are derived from it."""
+
+    def logged(record: Record) -> str | None:
+        return record.choose(*keys)
+
+    def naming(key: str) -> Callable[..., str]:
+        def typed(value: Given) -> str:
+            return key
+
+        return typed
+
+    def first_typed(names: Column) -> str:
+        return next(key for key in keys if key in set(names))
+
+    for key in keys:
+        method.working(naming(key), table=READINGS, gives=name, using={"value": key})
+    method.working(first_typed, over=READINGS, gives=name, using={"names": name})
+    method.working(logged, gives=name)
+    method.working(lambda: "none", gives=name)
+
+
+def ring_force(ring_reading: Value, ring_factor: Value, ring_zero: Value, friction_force: Value = 0) -> Value:
+    return ring_factor * (ring_reading - ring_zero) - friction_force
+
+
+def add_ring(method: Method, gives: str) -> None:
+    """The force of a proving ring."""
+
+    def uncalibrated(ring_reading: Column, ring_factor: Value | None = None) -> Iterator[Notice]:
+        if ring_factor is None:
+            yield Notice("ring_without_factor", at="ring_reading", row=0)
+
+    method.formula(ring_force, table=READINGS, gives=gives)
+    method.error(uncalibrated, over=READINGS)
+
+
+def specific_gravity(particle_density: Value) -> Value:
+    return particle_density / KG_M3_PER_G_CM3
+
+
+@dataclass(frozen=True)
+class Position:
+    """A reading, or a point between two. A `before` of None is the origin, which the table leaves out."""
+
+    before: int | None
+    after: int
+
+    @classmethod
+    def on(cls, row: int) -> "Position":
+        return cls(int(row), int(row))
+
+    @classmethod
+    def reaching(cls, values: Column, target: float) -> "Position | None":
+        """Where the values first reach the target."""
+        reached = np.flatnonzero(values >= target - NOISE)
+        if not len(reached):
+            return None
+        row = int(reached[0])
+        return cls.on(row) if values[row] <= target + NOISE else cls(row - 1 if row else None, row)
+
+    def read(self, values: Column, along: Column, target: Value, at_origin: Value = 0) -> Value:
+        """Interpolated where `along` equals the target, unless this is a reading."""
+        if self.before == self.after:
+            return values[self.after]
+        x, y = (0, at_origin) if self.before is None else (along[self.before], values[self.before])
+        return interpolate(target, x, along[self.after], y, values[self.after])

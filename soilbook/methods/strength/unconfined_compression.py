@@ -1,0 +1,102 @@
+"""Unconfined compression (ASTM D2166)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from soilbook.methods.constants import KPA_PER_N_CM2
+from soilbook.methods.strength import compression
+from soilbook.methods.strength.compression import SPECIMEN, STRAINS, Failure
+from soilbook.methods.strength.readings import NOISE, READINGS, RING, add_source, read_channels
+from soilbook.rules import Column, Field, Finished, Method, Notice, Record, Table, Value
+
+LOADS = ("deviator_stress", "axial_stress", "axial_force", "ring_reading")
+COLUMNS = ("time", *STRAINS, *LOADS)
+STRENGTH = "unconfined_compressive_strength"
+REMOULDED = "remoulded"
+
+method = Method(
+    "unconfined-compression",
+    standard="ASTM D2166",
+    fields=(*SPECIMEN, *RING),
+    tables={READINGS: COLUMNS, REMOULDED: ("source_test",)},
+    options={"area_correction": ("cylinder", "none"), "failure": ("peak", "strain")},
+    defaults={"area_correction": "cylinder", "failure": "peak", "ring_zero": 0},
+    needs=("readings.axial_strain", "readings.deviator_stress", STRENGTH),
+    headline=(STRENGTH, "undrained_shear_strength", "axial_strain_at_failure", "secant_modulus"),
+    channels=COLUMNS,
+)
+
+
+@method.step(makes=READINGS, logged=True, gives=COLUMNS)
+def logged_readings(record: Record) -> dict[str, Column]:
+    return read_channels(record, [STRAINS, LOADS], [["time"]])
+
+
+add_source(method, "load_source", LOADS)
+compression.add_initial_state(method)
+compression.add_shearing(method, height="specimen_height", strength=STRENGTH)
+method.formula(
+    compression.corrected_area, table=READINGS, using={"area": "specimen_area"}, when={"area_correction": "cylinder"}
+)
+
+
+@method.formula(table=READINGS, gives="corrected_area", when={"area_correction": "none"})
+def initial_area(specimen_area: Value) -> Value:
+    return specimen_area
+
+
+@method.formula(table=READINGS, gives="deviator_stress")
+def stress_as_given(axial_stress: Value) -> Value:
+    return axial_stress
+
+
+@method.formula(table=READINGS, gives="deviator_stress", when={"load_source": "axial_force"})
+def stress_of_force(axial_force: Value, corrected_area: Value, friction_force: Value = 0) -> Value:
+    return KPA_PER_N_CM2 * (axial_force - friction_force) / corrected_area
+
+
+@method.formula(table=READINGS, gives="deviator_stress", when={"load_source": "ring_reading"})
+def stress_of_ring(axial_force: Value, corrected_area: Value) -> Value:
+    """The ring's force is already net of friction."""
+    return KPA_PER_N_CM2 * axial_force / corrected_area
+
+
+@method.working(over=READINGS)
+def failure_point(axial_strain: Column, deviator_stress: Column, failure: str, strain_limit: Value) -> Failure:
+    rows = range(len(axial_strain))
+    return compression.find_failure(axial_strain, deviator_stress, None, failure, strain_limit, rows)
+
+
+method.formula(compression.undrained_shear_strength, using={"strength": STRENGTH})
+method.formula(compression.last, over=READINGS, gives="final_deviator_stress", using={"values": "deviator_stress"})
+method.take("remoulded_strength", STRENGTH, table=REMOULDED)
+
+
+@method.formula(over=REMOULDED)
+def sensitivity(unconfined_compressive_strength: Field, remoulded_strength: Column) -> Value:
+    return unconfined_compressive_strength / remoulded_strength[0]
+
+
+@method.error
+def several_remoulded(remoulded: Table) -> Iterator[Notice]:
+    for row in np.flatnonzero(remoulded.used)[1:2]:
+        yield Notice("several_remoulded_tests", at="source_test", table=REMOULDED, row=row)
+
+
+@method.error(table=REMOULDED)
+def remoulded_without_strength(source_test: Finished, remoulded_strength: Value | None = None) -> Iterator[Notice]:
+    if remoulded_strength is None:
+        yield Notice("linked_result_missing", at="source_test", test=source_test.test, key=STRENGTH)
+
+
+@method.warning
+def slim_specimen(specimen_diameter: Value) -> Iterator[Notice]:
+    if specimen_diameter < 30:
+        yield Notice("slim_cylinder", at="specimen_diameter", least=30)
+
+
+@method.warning
+def odd_rate(strain_rate: Value) -> Iterator[Notice]:
+    if not 0.5 - NOISE <= strain_rate <= 2 + NOISE:
+        yield Notice("odd_strain_rate")
