@@ -1,0 +1,234 @@
+"""Liquid and plastic limits by cup or fall cone (ASTM D4318, ISO 17892-12)."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from soilbook.methods.index.plasticity import add_plasticity, whole
+from soilbook.methods.lines import Line, fit_line
+from soilbook.methods.standards import BS, family
+from soilbook.methods.weighings import WEIGHINGS, add_water_content
+from soilbook.rules import Column, Field, Given, Method, Notice, Table, Value
+
+CUP, CONE, THREADS = "cup", "cone", "threads"
+TRIAL = ("container", *WEIGHINGS, "water_content")
+REFERENCE_BLOWS = 25
+NOISE = 1e-9
+
+method = Method(
+    "atterberg-limits",
+    standard="ASTM D4318, ISO 17892-12",
+    fields=(
+        "liquid_limit",
+        "plastic_limit",
+        "water_content",
+        "clay_content",
+        "oven_dried_liquid_limit",
+        "passing_425_um",
+    ),
+    tables={CUP: ("blows", *TRIAL), CONE: ("penetration", "one_point_factor", *TRIAL), THREADS: TRIAL},
+    options={"procedure": ("multipoint", "one-point"), "penetration_scale": ("linear", "log")},
+    defaults={"one_point_exponent": 0.121, "reference_penetration": 20, "penetration_scale": "linear"},
+    needs=("cup.blows", "cup.water_content", "cone.penetration", "cone.water_content", "threads.water_content"),
+    headline=("liquid_limit", "plastic_limit", "plasticity_index", "fines_symbol"),
+)
+for table in (CUP, CONE, THREADS):
+    add_water_content(method, table=table)
+
+
+class Tolerances(NamedTuple):
+    cup_points: int
+    blows: tuple[int, int]
+    thread_spread: float
+    penetrations: tuple[int, int] | None = None  # of the cone that is read at 20 mm
+
+
+@method.working
+def tolerances(standard: str = "") -> Tolerances:
+    if family(standard) != BS:
+        return Tolerances(3, (15, 35), 1.4)
+    return Tolerances(4, (10, 50), 0.5, (15, 25)) if "1377" in standard else Tolerances(4, (15, 40), 2.0, (15, 25))
+
+
+@method.working(over=CUP, gives=("cup_line", "cup_one_point"))
+def cup_route(blows: Column, procedure: str = "") -> tuple[bool | None, bool | None]:
+    """Each rule for the liquid limit runs only where it has its own mark."""
+    return (None, True) if procedure == "one-point" or len(blows) == 1 else (True, None)
+
+
+@method.working(over=CONE, gives=("cone_line", "cone_one_point"))
+def cone_route(
+    penetration: Column, one_point_factor: Column | None = None, procedure: str = ""
+) -> tuple[bool | None, bool | None]:
+    one_point = procedure == "one-point" or len(penetration) == 1 or (not procedure and one_point_factor is not None)
+    return (None, True) if one_point else (True, None)
+
+
+def _flow_line(blows: Column, water_content: Column) -> Line:
+    return fit_line(np.log10(blows), water_content)
+
+
+def _scaled(penetration: Value, penetration_scale: str) -> Value:
+    return np.log10(penetration) if penetration_scale == "log" else penetration
+
+
+@method.formula(over=CUP)
+def liquid_limit(blows: Column, water_content: Column, cup_line: bool) -> Value:
+    """The least-squares line of water content on log blows, at 25 blows."""
+    return _flow_line(blows, water_content).at(np.log10(REFERENCE_BLOWS))
+
+
+@method.formula(over=CUP)
+def flow_index(blows: Column, water_content: Column, cup_line: bool) -> Value:
+    return -_flow_line(blows, water_content).slope
+
+
+@method.formula(over=CONE, gives="liquid_limit")
+def limit_of_cone_line(
+    penetration: Column, water_content: Column, reference_penetration: Value, penetration_scale: str, cone_line: bool
+) -> Value:
+    """The least-squares line of water content on penetration, at the reference penetration."""
+    line = fit_line(_scaled(penetration, penetration_scale), water_content)
+    return line.at(_scaled(reference_penetration, penetration_scale))
+
+
+@method.formula(table=CUP, gives="liquid_limit")
+def one_point_by_cup(water_content: Value, blows: Value, one_point_exponent: Value, cup_one_point: bool) -> Value:
+    return water_content * (blows / REFERENCE_BLOWS) ** one_point_exponent
+
+
+@method.formula(table=CONE, gives="liquid_limit")
+def one_point_by_cone(water_content: Value, one_point_factor: Value, cone_one_point: bool) -> Value:
+    return water_content * one_point_factor
+
+
+method.mean("liquid_limit", over=CUP)
+method.mean("liquid_limit", over=CONE)
+
+
+@method.formula(over=THREADS)
+def plastic_limit(water_content: Column) -> Value:
+    return np.mean(water_content)
+
+
+@method.formula
+def liquidity_index(water_content: Field, plastic_limit: Value, plasticity_index: Value) -> Value:
+    return (water_content - whole(plastic_limit)) / plasticity_index
+
+
+@method.formula
+def consistency_index(water_content: Field, liquid_limit: Value, plasticity_index: Value) -> Value:
+    return (whole(liquid_limit) - water_content) / plasticity_index
+
+
+@method.formula
+def activity(plasticity_index: Value, clay_content: Value) -> Value:
+    return plasticity_index / clay_content
+
+
+@method.working(over=CUP, gives="fitted_line")
+def drawn_flow_line(blows: Column, water_content: Column, cup_line: bool) -> dict[str, Column]:
+    ends = np.array([min(*blows, REFERENCE_BLOWS) * 0.9, max(*blows, REFERENCE_BLOWS) * 1.1])
+    return {"blows": ends, "water_content": _flow_line(blows, water_content).at(np.log10(ends))}
+
+
+@method.working(over=CONE, gives="fitted_line")
+def drawn_cone_line(
+    penetration: Column, water_content: Column, reference_penetration: Value, penetration_scale: str, cone_line: bool
+) -> dict[str, Column]:
+    ends = np.array([min(*penetration, reference_penetration) * 0.95, max(*penetration, reference_penetration) * 1.05])
+    line = fit_line(_scaled(penetration, penetration_scale), water_content)
+    return {"penetration": ends, "water_content": line.at(_scaled(ends, penetration_scale))}
+
+
+@method.error
+def cup_and_cone(cup: Table, cone: Table) -> Iterator[Notice]:
+    if cup.used.any() and cone.used.any():
+        yield Notice("cup_and_cone", table=CONE, row=0, at="penetration")
+
+
+@method.error(table=CONE)
+def cone_trial_unusable(
+    penetration: Value,
+    one_point_factor: Value | None = None,
+    cone_one_point: bool = False,
+    liquid_limit: Given | None = None,
+) -> Iterator[Notice]:
+    if penetration <= 0:
+        yield Notice("cone_did_not_sink", at="penetration")
+    if cone_one_point and one_point_factor is None and liquid_limit is None:
+        yield Notice("no_one_point_factor", at="penetration")
+
+
+def _add_line_checks(table: str, key: str, rising: bool) -> None:
+    using = {"trials": key, "by_line": f"{table}_line"}
+
+    def one_distinct_value(trials: Column, by_line: bool) -> Iterator[Notice]:
+        if len(np.unique(trials)) < 2:
+            yield Notice("limit_line_one_value", at=key, row=len(trials) - 1, key=key)
+
+    def wrong_slope(trials: Column, water_content: Column, by_line: bool) -> Iterator[Notice]:
+        if fit_line(np.log10(trials), water_content).slope * (1 if rising else -1) <= NOISE:
+            yield Notice("cone_line_slope" if rising else "flow_line_slope")
+
+    def one_points_apart(liquid_limit: Column) -> Iterator[Notice]:
+        if np.ptp(liquid_limit) > 1 + NOISE:
+            yield Notice("one_points_apart", spread=np.ptp(liquid_limit))
+
+    method.error(one_distinct_value, over=table, using=using)
+    method.warning(wrong_slope, over=table, using=using)
+    method.warning(one_points_apart, over=table)
+
+
+_add_line_checks(CUP, "blows", rising=False)
+_add_line_checks(CONE, "penetration", rising=True)
+# Its checks ask for the liquid limit, so they come after those of the trials.
+add_plasticity(method)
+
+
+@method.warning(over=CUP)
+def thin_flow_line(blows: Column, tolerances: Tolerances, cup_line: bool) -> Iterator[Notice]:
+    if len(blows) < tolerances.cup_points:
+        yield Notice("few_limit_points", count=len(blows), least=tolerances.cup_points)
+    if np.max(blows) < REFERENCE_BLOWS:
+        yield Notice("never_25_blows")
+    elif np.min(blows) > REFERENCE_BLOWS:
+        yield Notice("limit_not_bracketed")
+
+
+@method.warning(table=CUP)
+def odd_blows(blows: Value, tolerances: Tolerances, cup_one_point: bool = False) -> Iterator[Notice]:
+    low, high = (20, 30) if cup_one_point else tolerances.blows
+    if not low <= blows <= high:
+        yield Notice("blows_out_of_range", at="blows", low=low, high=high)
+
+
+@method.warning(over=CONE)
+def thin_cone_line(penetration: Column, reference_penetration: Value, cone_line: bool) -> Iterator[Notice]:
+    if len(penetration) < 4:
+        yield Notice("few_limit_points", count=len(penetration), least=4)
+    if not np.min(penetration) <= reference_penetration <= np.max(penetration):
+        yield Notice("limit_not_bracketed")
+
+
+@method.warning(table=CONE)
+def odd_penetration(penetration: Value, reference_penetration: Value, tolerances: Tolerances) -> Iterator[Notice]:
+    if tolerances.penetrations and reference_penetration == 20:
+        low, high = tolerances.penetrations
+        if not low <= penetration <= high:
+            yield Notice("cone_out_of_range", at="penetration", low=low, high=high)
+
+
+@method.warning(over=THREADS)
+def doubtful_threads(water_content: Column, tolerances: Tolerances) -> Iterator[Notice]:
+    if len(water_content) == 1:
+        yield Notice("single_thread")
+    if np.ptp(water_content) > tolerances.thread_spread + NOISE:
+        yield Notice("threads_apart", spread=np.ptp(water_content), most=tolerances.thread_spread)
+
+
+@method.note
+def by_one_point(cup_one_point: bool = False, cone_one_point: bool = False) -> Iterator[Notice]:
+    if cup_one_point or cone_one_point:
+        yield Notice("limit_by_one_point", at="liquid_limit")

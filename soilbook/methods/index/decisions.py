@@ -1,0 +1,96 @@
+"""Follows a classification's questions. Where the data leave one open, each answer is followed in turn."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from soilbook.rules import NoResult, Notice
+
+MOST_CANDIDATES = 8
+
+
+class Question(NamedTuple):
+    name: str  # with an answer, it names the message `path_NAME_ANSWER`
+    answers: tuple[str, ...]  # those that the data allow
+    figures: Sequence[Notice]
+    missing: Sequence[str] = ()  # the quantities that would settle it
+
+
+Ask = Callable[[Question], str]
+Classes = Mapping[str, str]
+
+
+class Step(NamedTuple):
+    """A line of the decision path."""
+
+    figures: Notice
+    finding: Notice
+
+
+class Route(NamedTuple):
+    answers: dict[str, str]
+    classes: Classes
+
+
+@dataclass(frozen=True)
+class Decision:
+    routes: list[Route]
+    questions: dict[str, Question]
+
+    def candidates(self, key: str) -> list[str]:
+        return list(dict.fromkeys(route.classes[key] for route in self.routes if key in route.classes))
+
+    def _matters(self, name: str, key: str) -> bool:
+        """Whether two routes that part at this question alone end differently."""
+        asked = [route for route in self.routes if name in route.answers]
+        return any(
+            one.classes.get(key) != other.classes.get(key)
+            and one.answers[name] != other.answers[name]
+            and all(other.answers.get(it, answer) == answer for it, answer in one.answers.items() if it != name)
+            for position, one in enumerate(asked)
+            for other in asked[:position]
+        )
+
+    def _open(self, key: str) -> list[Question]:
+        return [it for it in self.questions.values() if len(it.answers) > 1 and self._matters(it.name, key)]
+
+    def result(self, key: str, listed: str = "") -> str:
+        """The one class, or why there is none: what is missing, and the candidates for `listed`."""
+        if len(found := self.candidates(key)) == 1:
+            return found[0]
+        missing = list(dict.fromkeys(it for question in self._open(key) for it in question.missing))
+        *others, last = self.candidates(listed or key)
+        if 0 < len(others) < MOST_CANDIDATES:
+            raise NoResult("class_candidates", others=others, last=last, keys=missing)
+        raise NoResult("needs", keys=missing)
+
+    @property
+    def path(self) -> list[Step]:
+        """The questions that every route asks, less those left open to no effect."""
+        undecided = {question.name for key in self.routes[0].classes for question in self._open(key)}
+        steps = []
+        for name, question in self.questions.items():
+            settled = len(question.answers) == 1
+            if all(name in route.answers for route in self.routes) and (settled or name in undecided):
+                finding = Notice(f"path_{name}_{question.answers[0]}" if settled else "path_open")
+                steps.append(Step(Notice("path_figures", figures=question.figures), finding))
+        return steps
+
+
+def decide(system: Callable[[Ask], Classes]) -> Decision:
+    """Runs a system once for each combination of the answers that are open."""
+    routes: list[Route] = []
+    questions: dict[str, Question] = {}
+    waiting: list[dict[str, str]] = [{}]
+    while waiting:
+        answers = waiting.pop()
+
+        def ask(question: Question, answers: dict[str, str] = answers) -> str:
+            questions.setdefault(question.name, question)
+            if question.name not in answers:
+                waiting.extend(answers | {question.name: other} for other in reversed(question.answers[1:]))
+                answers[question.name] = question.answers[0]
+            return answers[question.name]
+
+        routes.append(Route(answers, system(ask)))
+    return Decision(routes, questions)
