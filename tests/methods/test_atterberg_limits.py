@@ -25,7 +25,7 @@ def test_a_single_cup_trial_is_a_one_point_test():
 
 
 def test_the_natural_water_content_never_fills_a_trial():
-    assert analyse(TOP + "water content (%),30\n" + CUP + "30,40\n20,\n").error.key == "row_lacks"
+    assert analyse(TOP + "water content (%),30\n" + CUP + "30,40\n20,\n").error.key == "row_incomplete"
 
 
 def test_an_entered_index_stands_in_for_a_limit():

@@ -52,14 +52,14 @@ def tolerances(standard: str = "") -> Tolerances:
 
 
 @method.working(over=CUP, gives=("cup_line", "cup_one_point"))
-def cup_route(blows: Column, procedure: str = "") -> tuple[bool | None, bool | None]:
+def cup_route(blows: Column, water_content: Column, procedure: str = "") -> tuple[bool | None, bool | None]:
     """Each rule for the liquid limit runs only where it has its own mark."""
     return (None, True) if procedure == "one-point" or len(blows) == 1 else (True, None)
 
 
 @method.working(over=CONE, gives=("cone_line", "cone_one_point"))
 def cone_route(
-    penetration: Column, one_point_factor: Column | None = None, procedure: str = ""
+    penetration: Column, water_content: Column, one_point_factor: Column | None = None, procedure: str = ""
 ) -> tuple[bool | None, bool | None]:
     one_point = procedure == "one-point" or len(penetration) == 1 or (not procedure and one_point_factor is not None)
     return (None, True) if one_point else (True, None)
@@ -164,7 +164,7 @@ def cone_trial_unusable(
 def _add_line_checks(table: str, key: str, rising: bool) -> None:
     using = {"trials": key, "by_line": f"{table}_line"}
 
-    def one_distinct_value(trials: Column, by_line: bool) -> Iterator[Notice]:
+    def one_distinct_value(trials: Column, water_content: Column, by_line: bool) -> Iterator[Notice]:
         if len(np.unique(trials)) < 2:
             yield Notice("limit_line_one_value", at=key, row=len(trials) - 1, key=key)
 
