@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from soilbook.methods.constants import KPA_PER_MPA
-from soilbook.methods.cyclic.counting import Samples, running_median
+from soilbook.methods.cyclic.counting import Samples, noise_of, running_median
 from soilbook.methods.cyclic.loops import SHEAR_PER_AXIAL_STRAIN, SHEAR_PER_DEVIATOR, History
-from soilbook.methods.lines import fit_line, r_squared
 
 UNFILTERED_ROWS = 3  # a loose sand can collapse within so many, and the logger stop there
 
@@ -85,20 +84,27 @@ class Slope(NamedTuple):
 
 
 def initial_slope(history: History) -> Slope | None:
-    """A line through the first loading, up to a quarter of its peak strain; further if noise hides the slope there.
+    """A line through the fewest first readings that carry a tenth of the peak stress and fix its slope within 10 %.
 
-    None if even the whole of it has too few samples, or too scattered.
+    Strain is regressed on stress, as it is the noisier channel at small loads. None if no readings up to the peak do.
     """
     rows = history.count.first_rows(1)
-    strain, stress = history.strain[rows], history.stress[rows]
-    move = np.abs(strain - strain[0])
+    strain, stress = (values[rows] - values[rows][0] for values in (history.strain, history.stress))
+    steps = np.abs(np.diff(strain))
+    if not steps.any():
+        return None
+    rounding = steps[steps > 0].min() / np.sqrt(12)
+    noise = max(noise_of(history.strain[history.count.first_rows(4)]), rounding)
+
+    size = np.arange(1, len(strain) + 1)
+    spread = np.cumsum(stress**2) - np.cumsum(stress) ** 2 / size
+    with np.errstate(divide="ignore", invalid="ignore"):
+        compliance = (np.cumsum(stress * strain) - np.cumsum(stress) * np.cumsum(strain) / size) / spread
+        sure = noise / np.sqrt(spread) < 0.1 * compliance
+    sure &= (size >= 3) & (np.abs(stress) >= 0.1 * np.abs(stress).max())
+    if not sure[: np.argmax(np.abs(stress)) + 1].any():
+        return None
+    last = int(np.argmax(sure))
     per_strain, per_stress = (SHEAR_PER_AXIAL_STRAIN, SHEAR_PER_DEVIATOR) if history.triaxial else (1, 1)
-    for share in (0.25, 0.5, 1):
-        size = max(3, int(np.argmax(move >= share * move.max())) + 1)
-        if size > np.argmax(move) + 1 or not np.ptp(strain[:size]) > 0:
-            return None
-        line = fit_line(strain[:size], stress[:size])
-        if line.slope > 0 and r_squared(line, strain[:size], stress[:size]) >= 0.9:
-            modulus = 100 * line.slope * per_stress / per_strain / KPA_PER_MPA
-            return Slope(modulus, per_strain * move[:size].max(), size)
-    return None
+    modulus = 100 * per_stress / (per_strain * compliance[last]) / KPA_PER_MPA
+    return Slope(modulus, per_strain * np.abs(strain[: last + 1]).max(), last + 1)

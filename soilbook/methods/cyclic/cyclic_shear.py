@@ -66,6 +66,11 @@ def history(signals: Signals, control: str, effective_consolidation_stress: Valu
 method.step(loops.cycle_table, makes="cycles", gives=loops.CYCLE_COLUMNS)
 
 
+@method.working
+def listed_cycles(cycles: Table) -> list[int]:
+    return loops.listed_cycles(len(cycles))
+
+
 @method.step
 def cycles_applied(history: History) -> float:
     return history.count.applied

@@ -145,3 +145,12 @@ def cycle_table(history: History) -> dict[str, NDArray[np.float64]]:
         table["pore_pressure_ratio"] = at_rows(history.pore_pressure_ratio, edges[1:])
         table["max_pore_pressure_ratio"] = extremes(history.pore_pressure_ratio, edges)[1]
     return table
+
+
+def listed_cycles(count: int, most: int = 100) -> list[int]:
+    """The rows that a report prints. Of a long test: the first and last, where most happens, and some between."""
+    if count <= most:
+        return list(range(count))
+    ends = most // 5
+    between = np.linspace(ends, count - ends - 1, most - 2 * ends).round().astype(int)
+    return [*range(ends), *between.tolist(), *range(count - ends, count)]

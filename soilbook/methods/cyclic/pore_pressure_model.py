@@ -75,6 +75,12 @@ def buildup(source_test: Finished) -> Buildup:
     return Buildup(cycle[kept], energy[kept], ratio[kept], None if limit_row is None else cycle[-1], limit)
 
 
+@method.working
+def in_use(tests: Table) -> list[bool]:
+    """The rows that the charts draw."""
+    return list(tests.used)
+
+
 def _enough(buildup: Buildup) -> None:
     if len(buildup.ratio) < FEWEST_OF_A_TEST:
         raise NoResult("pressure_law_few_points", least=FEWEST_OF_A_TEST)
