@@ -12,7 +12,7 @@ from soilbook.sheets.labels import SETTINGS, Label, keys_of
 from soilbook.sheets.layout import Layout, TypedTable, lay_out, method_of
 from soilbook.sheets.model import Cell, Row, Sheet
 from soilbook.sheets.numbers import Numbers
-from soilbook.sheets.programmes import PROGRAMME
+from soilbook.sheets.programmes import PROGRAMME, check_samples
 from soilbook.sheets.values import Reader, as_text, check_label
 
 TAG_PREFIX = "tag "  # of a sample's tags, which are columns of the programme's table
@@ -195,6 +195,8 @@ def _finish(draft: _Draft, blank: Sheet) -> Sheet:
     _spread_columns(fields, draft.tables, draft.reader.method)
     for rows in draft.tables.values():
         draft.warnings += add_elapsed_times(rows, draft.reader.date_order)
+    if draft.reader.method is PROGRAMME:
+        check_samples(draft.tables.get("samples", []))
     return replace(
         blank,
         fields=fields,

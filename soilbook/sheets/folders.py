@@ -22,6 +22,7 @@ class Batch:
     """All that was read from some paths."""
 
     paths: list[Path]
+    programme: str = ""  # that all was put into, if one was named
     tests: list[Sheet] = field(default_factory=list)
     programmes: list[Sheet] = field(default_factory=list)
     # Tests that were not named but that the named ones link to, from their programme's folder.
@@ -79,7 +80,7 @@ def _report_files(folder: Path) -> dict[str, Attachment]:
 
 class _Search:
     def __init__(self, paths: list[Path], programme: str) -> None:
-        self.batch = Batch(paths)
+        self.batch = Batch(paths, programme)
         self.programme = programme
         self.homes: dict[Path, _Home | None] = {}
         self.seen: set[Path] = set()
@@ -148,7 +149,10 @@ class _Search:
                 self.batch.programmes.append(sheet)
         programme = self.programme or home.programme
         if programme and programme not in self.batch.report_files and home.folder.is_dir():
-            self.batch.report_files[programme] = _report_files(home.folder)
+            files = _report_files(home.folder)
+            # A batch of tests in a folder of its own leaves the programme's recipe as it is.
+            if files or home.sheets:
+                self.batch.report_files[programme] = files
 
     def add_linked(self, found: list[tuple[Sheet, _Home]]) -> None:
         """Look in their programme's folder for the tests that the sheets link to and that were not named."""

@@ -1,7 +1,9 @@
 """The sheet that describes a programme and its samples."""
 
 from soilbook.glossary import LANGUAGES
+from soilbook.notices import Refusal
 from soilbook.rules import Method
+from soilbook.sheets.model import Row
 
 PROGRAMME_FIELDS = (
     "title",
@@ -32,3 +34,17 @@ SAMPLE_COLUMNS = (
 PROGRAMME = Method(
     "programme", fields=PROGRAMME_FIELDS, tables={"samples": SAMPLE_COLUMNS}, options={"language": LANGUAGES}
 )
+
+
+def check_samples(rows: list[Row]) -> None:
+    seen: Row = {}
+    for row in rows:
+        if "sample" not in row:
+            place = next(iter(row.values())).place
+            raise Refusal("row_without_id", place=place.at(place.row), key="sample")
+        cell = row["sample"]
+        if (first := seen.setdefault(str(cell.value), cell)) is not cell:
+            raise Refusal("sample_listed_twice", place=cell.place, name=cell.value, first=first.place)
+        for key in ("depth_top", "depth_base"):
+            if key in row and not isinstance(row[key].value, float):
+                raise Refusal("needs_plain_number", place=row[key].place, key=key, value=row[key].typed)

@@ -1,0 +1,26 @@
+"""Original files and logger records, stored once each under their SHA-256."""
+
+import sqlite3
+import zlib
+
+from soilbook.sheets import Attachment
+
+CHUNK = 32 * 2**20
+
+
+def keep_file(connection: sqlite3.Connection, file: Attachment) -> str:
+    if not connection.execute("SELECT 1 FROM files WHERE sha256 = ?", [file.sha256]).fetchone():
+        content = memoryview(file.read())
+        connection.execute("INSERT INTO files VALUES (?, ?)", [file.sha256, len(content)])
+        starts = enumerate(range(0, len(content), CHUNK))
+        chunks = ((file.sha256, number, zlib.compress(content[start : start + CHUNK], 1)) for number, start in starts)
+        connection.executemany("INSERT INTO file_chunks VALUES (?, ?, ?)", chunks)
+    return file.sha256
+
+
+def stored_file(connection: sqlite3.Connection, sha256: str) -> Attachment:
+    def read() -> bytes:
+        chunks = connection.execute("SELECT content FROM file_chunks WHERE sha256 = ? ORDER BY chunk", [sha256])
+        return b"".join(zlib.decompress(content) for (content,) in chunks)
+
+    return Attachment(sha256, read)

@@ -1,0 +1,118 @@
+"""Stores a batch of sheets in one transaction, and says what changed."""
+
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from soilbook.catalogue import revisions
+from soilbook.catalogue.results import outdate, refresh
+from soilbook.catalogue.store import Store, TestId
+from soilbook.notices import Notice, Place
+from soilbook.sheets import Batch, Sheet
+from soilbook.sheets.files import read_file
+
+CHANGES = ("new", "changed", "restored", "unchanged", "withdrawn", "recomputed")
+
+
+@dataclass
+class Imported:
+    """What an import did. `changes` gives each test one of CHANGES."""
+
+    programmes: list[str] = field(default_factory=list)
+    changes: dict[TestId, str] = field(default_factory=dict)
+    described: list[str] = field(default_factory=list)  # the programmes whose own sheet is new or changed
+    errors: list[tuple[str, Notice]] = field(default_factory=list)  # each with its programme, if it has one
+    warnings: list[tuple[str, Notice]] = field(default_factory=list)
+
+
+def _within(path: str, paths: list[Path]) -> bool:
+    return any(Path(path).is_relative_to(named) for named in paths)
+
+
+def _claimed_elsewhere(sheet: Sheet, stored_path: str, batch: Batch) -> Place | None:
+    """The file that a test came from, if this import leaves it aside and it still claims that id."""
+    if stored_path == sheet.path or _within(stored_path, batch.paths) or not Path(stored_path).is_file():
+        return None
+    claims = (other for other in read_file(Path(stored_path), stored_path) if other.test == sheet.test)
+    return next((other.place for other in claims if other.programme in {"", sheet.programme}), None)
+
+
+def _store_sheet(store: Store, sheet: Sheet, batch: Batch, outcome: Imported) -> bool:
+    """Returns whether its results have to be computed again."""
+    stored = store.execute(
+        """SELECT revision, digest, sheet, path, withdrawn_at
+        FROM tests JOIN revisions USING (programme, test, revision) WHERE programme = ? AND test = ?""",
+        sheet.id,
+    ).fetchone()
+    revision, digest, text, path, withdrawn = stored or (0, "", "", "", None)
+    rival = _claimed_elsewhere(sheet, path, batch) if stored and not withdrawn else None
+    if stored and digest == sheet.digest() and not withdrawn:
+        outcome.changes[sheet.id] = "unchanged"
+        if moved := not rival and (text, path) != (sheet.dump(), sheet.path):
+            revisions.relocate(store, sheet, revision)
+        return moved
+    if rival:
+        outcome.errors.append(
+            (sheet.programme, Notice("id_claimed_twice", place=sheet.place, test=sheet.test, other=rival))
+        )
+        return False
+    outcome.changes[sheet.id] = "new" if not stored else "restored" if withdrawn else "changed"
+    revisions.add_revision(store, sheet, outcome.changes[sheet.id])
+    return True
+
+
+def _gone(store: Store, batch: Batch) -> Iterator[TestId]:
+    """The tests that came from the paths now imported, and are no longer there."""
+    present = {sheet.id for sheet in (*batch.tests, *batch.linked)}
+    # A file that cannot be read, because Excel holds it say, has not lost its tests.
+    unreadable = {sheet.path for sheet in batch.tests if sheet.error and not sheet.original}
+    for path in map(str, batch.paths):
+        below = path.rstrip(os.sep)
+        rows = store.execute(
+            "SELECT programme, test, path FROM tests"
+            " WHERE (path = ? OR path > ? AND path < ?) AND withdrawn_at IS NULL",
+            (path, below + os.sep, below + chr(ord(os.sep) + 1)),
+        )
+        for programme, test, source in rows.fetchall():
+            elsewhere = batch.programme not in {"", programme}
+            if (programme, test) not in present and source not in unreadable and not elsewhere:
+                yield programme, test
+
+
+def _collect_notices(store: Store, outcome: Imported) -> None:
+    for test in outcome.changes:
+        rows = store.execute(
+            "SELECT level, notice FROM notices WHERE programme = ? AND test = ? ORDER BY position", test
+        )
+        for level, text in rows:
+            if level != "note":
+                (outcome.errors if level == "error" else outcome.warnings).append(
+                    (test[0], Notice.load(json.loads(text)))
+                )
+
+
+def import_batch(store: Store, batch: Batch, *, dry_run: bool = False) -> Imported:
+    outcome = Imported(errors=[("", error) for error in batch.errors])
+    outcome.programmes = list(dict.fromkeys(sheet.programme for sheet in (*batch.tests, *batch.programmes)))
+    outcome.warnings = [(sheet.programme, notice) for sheet in batch.programmes for notice in sheet.warnings]
+    with store.transaction(write=True, keep=not dry_run):
+        outcome.described = [
+            sheet.programme for sheet in batch.programmes if revisions.add_programme_sheet(store, sheet)
+        ]
+        for name, files in batch.report_files.items():
+            revisions.set_programme_files(store, name, files)
+        sheets = (*batch.tests, *batch.linked)
+        touched = {sheet.id for sheet in sheets if _store_sheet(store, sheet, batch, outcome)}
+        touched |= {(it.programme, it.text("replaces")) for it in sheets if it.id in touched and it.text("replaces")}
+        for test in dict.fromkeys(_gone(store, batch)):
+            revisions.withdraw(store, test)
+            outcome.changes[test] = "withdrawn"
+            touched.add(test)
+        for test in outdate(store, touched):
+            if outcome.changes.get(test, "unchanged") == "unchanged" and store.sheet(test):
+                outcome.changes[test] = "recomputed"
+        refresh(store)
+        _collect_notices(store, outcome)
+    return outcome

@@ -1,0 +1,109 @@
+"""What the catalogue holds, as rows."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from soilbook.analysis import Result
+from soilbook.catalogue.selection import Selection
+from soilbook.catalogue.store import Store
+from soilbook.glossary import Span, quantities, quantity
+from soilbook.notices import Refusal, suggestion
+
+LONG_COLUMNS = ("programme", "test", "method", "table", "row", "quantity", "value", "unit", "origin")
+_STATUS = """CASE WHEN error NOT NULL THEN 'failed' WHEN replaced_by NOT NULL THEN 'replaced'
+    WHEN excluded NOT NULL THEN 'excluded' ELSE 'ok' END"""
+
+
+class Rows(NamedTuple):
+    columns: Sequence[str]
+    rows: Iterable[Sequence[Any]]
+
+
+def _query(store: Store, sql: str, parameters: Iterable[Any]) -> Rows:
+    cursor = store.execute(sql, parameters)
+    return Rows([column[0] for column in cursor.description], cursor.fetchall())
+
+
+def listing(store: Store, kind: str, selection: Selection) -> Rows:
+    """`kind` is programmes, samples, specimens or tests."""
+    chosen, parameters = selection.sql("t")
+    if kind == "tests":
+        warnings = (
+            "SELECT count(*) FROM notices n WHERE (n.programme, n.test, n.level) = (t.programme, t.test, 'warning')"
+        )
+        columns = (
+            f"programme, test, method, sample, specimen, date, revision, {_STATUS} AS status, ({warnings}) AS warnings"
+        )
+        return _query(store, f"SELECT {columns} FROM current_tests t WHERE {chosen} ORDER BY 1, 2", parameters)
+    if kind == "specimens":
+        columns = "programme, sample, specimen, count(*) AS tests"
+        return _query(store, f"SELECT {columns} FROM current_tests t WHERE {chosen} GROUP BY 1, 2, 3", parameters)
+    keys = ("programme",) if kind == "programmes" else ("programme", "sample")
+    own, own_parameters = selection.sql("x", keys)
+    columns = (
+        "programme, title, client, site"
+        if kind == "programmes"
+        else "programme, sample, location, depth_top, depth_base, description"
+    )
+    joined = " AND ".join(f"t.{key} = x.{key}" for key in keys)
+    count = f"SELECT count(*) FROM current_tests t WHERE {joined} AND {chosen}"
+    narrowed = selection.narrows_tests or (kind == "programmes" and bool(selection.samples))
+    sql = f"SELECT {columns}, ({count}) AS tests FROM {kind} x WHERE {own} AND tests >= ? ORDER BY 1, 2"
+    return _query(store, sql, [*parameters, *own_parameters, narrowed])
+
+
+def long_rows(result: Result) -> Iterator[tuple[Any, ...]]:
+    """The long table of a test that is not stored."""
+    for row in result.rows():
+        value = str(row.value) if isinstance(row.value, Span) else row.value
+        yield (
+            *result.sheet.id,
+            result.method_name,
+            row.table,
+            row.row,
+            row.quantity,
+            value,
+            quantity(row.quantity).unit,
+            row.origin,
+        )
+
+
+def check_quantities(keys: Iterable[str]) -> None:
+    for key in keys:
+        if key not in quantities():
+            raise Refusal("unknown_key", key=key, hint=suggestion(key, quantities()))
+
+
+def _stored_rows(store: Store, selection: Selection, keys: Sequence[str], tables: bool) -> Iterator[tuple[Any, ...]]:
+    chosen, parameters = selection.sql("t")
+    only = f"AND quantity IN ({', '.join('?' * len(keys))})" if keys else ""
+    whole = (
+        f"SELECT quantity, value, unit, origin FROM results WHERE programme = ? AND test = ? {only} ORDER BY position"
+    )
+    tests = f"SELECT programme, test, method FROM tests t WHERE withdrawn_at IS NULL AND {chosen} ORDER BY 1, 2"
+    for test in store.execute(tests, parameters).fetchall():
+        yield from ((*test, "", None, *row) for row in store.execute(whole, (*test[:2], *keys)))
+        if tables:
+            sql = "SELECT name, cells FROM result_tables WHERE programme = ? AND test = ? ORDER BY position"
+            for name, cells in store.execute(sql, test[:2]).fetchall():
+                yield from ((*test, name, *cell) for cell in json.loads(cells) if not keys or cell[1] in keys)
+
+
+def results(store: Store, selection: Selection, keys: Sequence[str] = (), *, wide: bool = False) -> Rows:
+    """The long table, or one row for each test that no retest replaces, with its whole-test values."""
+    check_quantities(keys)
+    if not wide:
+        return Rows(LONG_COLUMNS, _stored_rows(store, selection, keys, tables=True))
+    chosen, parameters = selection.sql("t")
+    sql = f"SELECT programme, test, method, sample FROM current_tests t WHERE replaced_by IS NULL AND {chosen}"
+    samples = {tuple(row[:3]): row[3] for row in store.execute(sql, parameters)}
+    tests: dict[tuple[Any, ...], dict[str, Any]] = {}
+    for row in _stored_rows(store, selection, keys, tables=False):
+        if row[:3] in samples:
+            tests.setdefault(row[:3], {})[row[5]] = row[6]
+    columns = [
+        key for key in dict.fromkeys(keys or (key for values in tests.values() for key in values)) if key != "sample"
+    ]
+    rows = [(*test, samples[test], *map(values.get, columns)) for test, values in tests.items()]
+    return Rows(("programme", "test", "method", "sample", *columns), rows)
