@@ -1,0 +1,165 @@
+"""How a number came about, down to the cells that were typed."""
+
+import inspect
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from soilbook.analysis.formulas import Formulas
+from soilbook.analysis.result import Result
+from soilbook.analysis.series import Default, Derived, Typed
+from soilbook.analysis.terms import Term
+from soilbook.glossary import Precision, Span, quantities, quantity, say
+from soilbook.glossary.messages import with_unit
+from soilbook.notices import Refusal, suggestion
+from soilbook.rules import WHOLE_TEST
+
+MOST_ROWS = 40  # of one input; a longer column is only counted
+
+
+@dataclass
+class Step:
+    """One value, how it was had, and the values that it was had from."""
+
+    name: str
+    value: str
+    how: str
+    inputs: list["Step"] = field(default_factory=list)
+
+    def lines(self, depth: int = 0) -> Iterator[str]:
+        yield (
+            "  " * depth + " = ".join(filter(None, (self.name, self.value))) + (f"    ({self.how})" if self.how else "")
+        )
+        for step in self.inputs:
+            yield from step.lines(depth + 1)
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines())
+
+
+def locate(result: Result, key: str, row: int | None) -> tuple[str, str, int]:
+    """The table, key and row from 0 of a quantity named as `key` or `table.key`, with its row from 1."""
+    wanted, _, key = key.rpartition(".")
+    tables = [name for name in result.method.keys if result.series(key, name) and len(result.table(name))]
+    tables = [name for name in tables if (name == wanted if wanted else row is None or name)]
+    if key not in quantities() or not tables:
+        raise Refusal(
+            "key_not_in_method", key=key, method=result.method_name, hint=suggestion(key, result.method.all_keys())
+        )
+    table = next((name for name in tables if key in result.table(name)), tables[0])
+    count = len(result.table(table))
+    if table and not 1 <= (row or (count == 1)) <= count:
+        raise Refusal("row_needed", key=key, name=table, count=count)
+    return table, key, (row or 1) - 1
+
+
+class _Explainer:
+    def __init__(self, lang: str) -> None:
+        self.lang = lang
+        self.seen: set[tuple[Any, ...]] = set()
+
+    def _amount(self, key: str, value: Any) -> str:
+        if isinstance(value, float | Span):
+            text = (
+                value.format(Precision(7), self.lang)
+                if isinstance(value, Span)
+                else Precision(7).format(value, self.lang)
+            )
+            return with_unit(text, quantity(key).unit, self.lang).replace("\u00a0", " ")
+        return value.test if isinstance(value, Result) else str(value)
+
+    def _typed(self, result: Result, made: Typed, table: str, key: str, row: int) -> str:
+        cell = made.cell
+        if cell.default:
+            return say("explain_shared_default", self.lang, place=str(cell.place))
+        converted = cell.unit not in {"", quantity(key).unit}
+        how = say(
+            "explain_typed_as" if converted else "explain_entered",
+            self.lang,
+            place=str(cell.place),
+            typed=f"{cell.typed} {cell.unit}",
+        )
+        computed = result.computed(key, table, row)
+        return (
+            how
+            if computed is None
+            else say("explain_picked", self.lang, typed=how, computed=self._amount(key, computed))
+        )
+
+    def _rule(
+        self, result: Result, made: Derived, table: str, key: str, row: int
+    ) -> tuple[str, list[tuple[str, str, int]]]:
+        """Its formula or its description, and the cells that it read."""
+        named: dict[str, tuple[str, str, int]] = {}
+
+        def name_cell(in_table: str, of_key: str, at_row: int) -> Term:
+            text = of_key if not in_table or (in_table, at_row) == (table, row) else f"{of_key}[{at_row + 1}]"
+            named[f"{in_table}.{text}"] = in_table, of_key, at_row
+            return Term(text, result.get(of_key, in_table, at_row), cells=(f"{in_table}.{text}",))
+
+        if term := Formulas(result, name_cell).formula(table, key, row):
+            return term.text, [named[cell] for cell in term.cells]
+        summary = (inspect.getdoc(made.rule.function) or "").partition("\n")[0].rstrip(".")
+        how = say("explain_step", self.lang, name=made.rule.function.__name__)
+        return f"{how}: {summary}" if summary and self.lang == "en" else how, list(
+            self._cells_read(result, made, table, row)
+        )
+
+    def _cells_read(self, result: Result, made: Derived, table: str, row: int) -> Iterator[tuple[str, str, int]]:
+        for in_table, key in (node for node in made.inputs if node[1]):
+            if not in_table or (in_table == table and in_table != made.rule.over and made.rule.each):
+                rows = [row if in_table else 0]
+            else:
+                kept = (
+                    made.rows
+                    if made.rows is not None and in_table == made.rule.over
+                    else range(len(result.table(in_table)))
+                )
+                rows = [-1] if len(kept) > MOST_ROWS else [int(at) for at in kept]
+            for at in rows:
+                inner = result.provenance(key, in_table, max(at, 0))
+                # A working is no result: go on to what it was made from.
+                if (in_table, key) in result.method.workings and isinstance(inner, Derived):
+                    yield from self._cells_read(result, inner, in_table, max(at, 0))
+                elif inner:
+                    yield in_table, key, at
+
+    def step(self, result: Result, table: str, key: str, row: int, prefix: str = "") -> Step:
+        if row < 0:
+            count = len(result.table(table))
+            made = result.provenance(key, table)
+            cells_read = (
+                self._cells_read(result, made, table, 0) if isinstance(made, Derived) and made.rule.makes else ()
+            )
+            return Step(
+                f"{table}.{key}", "", say("explain_rows", self.lang, count=str(count)), self._steps(result, cells_read)
+            )
+        name = prefix + (f"{table}.{key}[{row + 1}]" if table else key)
+        if (value := result.get(key, table, row)) is None:
+            return Step(name, "", say("note_missing", self.lang, reason=result.reason(key, table, row).dump()))
+        step = Step(name, self._amount(key, value), say("explain_above", self.lang))
+        made, source = result.provenance(key, table, row), result.source_of(key, table, row)
+        if (result.sheet.id, table, key, row) in self.seen and (source or isinstance(made, Derived)):
+            return step
+        self.seen.add((result.sheet.id, table, key, row))
+        if source and quantity(key).kind != "test":
+            place = result.place_of(key if isinstance(made, Typed) else "source_test", table, row if table else None)
+            step.how = say("explain_linked", self.lang, test=result.name_of(source[0]), place=str(place))
+            step.inputs = [self.step(source[0], WHOLE_TEST, source[1], 0, f"{source[0].test}: ")]
+        elif isinstance(made, Typed):
+            step.how = self._typed(result, made, table, key, row)
+        elif isinstance(made, Default):
+            step.how = say("explain_default", self.lang)
+        elif made:
+            step.how, cells = self._rule(result, made, table, key, row)
+            step.inputs = self._steps(result, cells)
+        return step
+
+    def _steps(self, result: Result, cells: Any) -> list[Step]:
+        return [self.step(result, *cell) for cell in dict.fromkeys(cells)]
+
+
+def explain(result: Result, key: str, row: int | None = None, lang: str = "en") -> Step:
+    if result.error:
+        raise Refusal(result.error)
+    return _Explainer(lang).step(result, *locate(result, key, row))
