@@ -1,0 +1,1 @@
+"""A recipe, results and templates become blocks, which every output format draws."""

@@ -1,0 +1,203 @@
+"""What a report is made of, whatever it is then drawn as."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+from soilbook.glossary import Precision
+
+if TYPE_CHECKING:
+    from soilbook.analysis import Result
+
+TestId = tuple[str, str]
+
+# Subscripts and superscripts are fenced by control characters, which users' text cannot hold.
+SUB, SUP, END = "\x0e", "\x10", "\x0f"
+_RUN = re.compile(f"([{SUB}{SUP}])([^{END}]+){END}|([^{SUB}{SUP}{END}]+)")
+
+
+def with_subscripts(symbol: str) -> str:
+    """From the glossary's `ρ_d` or `D_{10}`."""
+    return re.sub(r"_(?:\{([^}]*)\}|(.))", lambda match: SUB + (match[1] or match[2] or "") + END, symbol)
+
+
+def with_power(number: str) -> str:
+    """`2.0e-4` as a power of ten."""
+    return re.sub(r"(?<=\d)e(-?\d+)", lambda match: f"\u00a0×\u00a010{SUP}{match[1]}{END}", number)
+
+
+def runs(text: str) -> Iterator[tuple[str, str]]:
+    """The pieces of a text, each after SUB, SUP or nothing."""
+    return ((match[1] or "", match[2] or match[3]) for match in _RUN.finditer(text))
+
+
+def flat(text: str) -> str:
+    """Without subscripts, for where they cannot be shown."""
+    return "".join(f"^{words}" if mark == SUP else words for mark, words in runs(text))
+
+
+class Address(NamedTuple):
+    """One value of one test. Rows count from 0."""
+
+    test: TestId
+    table: str
+    key: str
+    row: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    text: str = ""
+    role: str = "text"  # label, missing, number, or a value's origin: entered, default, linked, computed, picked
+    aside: str = ""  # a unit, or where a value comes from, set in grey
+    number: float | None = None  # in `unit`
+    unit: str = ""
+    precision: Precision | None = None
+    address: Address | None = None
+    bold: bool = False
+    excluded: bool = False
+    note: int = 0
+    span: int = 1
+    right: bool = False
+    link: TestId | None = None  # to that test's page
+
+
+@dataclass(frozen=True, slots=True)
+class Grid:
+    rows: tuple[tuple[Cell, ...], ...]
+    header: tuple[Cell, ...] = ()
+    footer: tuple[tuple[Cell, ...], ...] = ()
+    title: str = ""
+    lead: int = 1  # the columns that are repeated if it has to be cut in two
+
+
+@dataclass(frozen=True, slots=True)
+class Strip:
+    """Labelled values in a row: the identification or the headline results."""
+
+    items: tuple[tuple[Cell, Cell], ...]
+    headline: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Text:
+    lines: tuple[str, ...]
+    title: str = ""
+    alert: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Axis:
+    label: str
+    low: float
+    high: float
+    ticks: tuple[float, ...]
+    key: str = ""
+    unit: str = ""
+    scale: str = "linear"  # or log, root
+    down: bool = False
+    names: tuple[str, ...] = ()  # of the ticks, on an axis of categories
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    kind: str  # points, line, area, bars
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+    upper: tuple[float, ...] = ()  # an area runs from y to here
+    label: str = ""
+    style: int = 0
+    marker: str = ""
+    joined: bool = False
+    dashed: bool = False
+    guide: bool = False
+    strong: bool = False
+    hollow: tuple[bool, ...] = ()
+    x_cells: tuple[Address, ...] = ()
+    y_cells: tuple[Address, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    """A result with lines to the axes, or only a caption."""
+
+    x: float | None
+    y: float | None
+    label: str = ""
+    lines: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Chart:
+    x: Axis
+    y: Axis
+    series: tuple[Series, ...]
+    marks: tuple[Mark, ...] = ()
+    bands: tuple[tuple[float, float, str], ...] = ()
+    name: str = ""
+    title: str = ""
+    height: float = 75  # mm
+    equal: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Beside:
+    stacks: tuple[tuple["Block", ...], ...]
+    widths: tuple[float, ...]  # shares of 1
+
+
+Block = Grid | Strip | Text | Chart | Beside
+
+
+def walk(blocks: tuple[Block, ...]) -> Iterator[Block]:
+    for block in blocks:
+        if isinstance(block, Beside):
+            for stack in block.stacks:
+                yield from walk(stack)
+        else:
+            yield block
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    """One test's sheet, or one summary: a worksheet of the workbook, and one or more pages of the PDF."""
+
+    title: str
+    name: str  # in the contents, and of its worksheet
+    blocks: tuple[Block, ...]
+    subtitle: str = ""
+    notes: tuple[str, ...] = ()
+    test: TestId | None = None
+    signed_by: tuple[str, str] | None = None  # tested, checked
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """Pages that run on in the PDF. It is laid out and cached by itself."""
+
+    pages: tuple[Page, ...]
+    landscape: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Section:
+    title: str
+    parts: tuple[Part, ...]
+    label: str = ""  # "Annex B"
+
+
+@dataclass(frozen=True)
+class Report:
+    name: str  # of its files
+    title: str
+    subtitle: str
+    cover: tuple[tuple[str, str], ...]
+    sections: tuple[Section, ...]
+    lang: str = "en"
+    paper: str = "a4"
+    laboratory: str = ""
+    results: "dict[TestId, Result]" = field(default_factory=dict)
+
+    def pages(self) -> Iterator[Page]:
+        return (page for section in self.sections for part in section.parts for page in part.pages)

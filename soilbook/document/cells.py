@@ -1,0 +1,123 @@
+"""A value or a label as a cell of a page: its unit, its digits, its style."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from soilbook.analysis import Result
+from soilbook.analysis.series import Typed
+from soilbook.document.blocks import Address, Cell, with_power, with_subscripts
+from soilbook.glossary import Precision, Span, quantities, quantity, show
+from soilbook.glossary.numbers import plain
+from soilbook.glossary.units import UnitError, canonical, conversion, convert, show_unit
+from soilbook.notices import Refusal, suggestion
+
+DASH = "–"
+
+
+@dataclass(frozen=True, slots=True)
+class Shown:
+    """A quantity as a template asks for it: `q(key, …)`."""
+
+    key: str
+    unit: str | None = None
+    precision: str | int | None = None
+    label: str = ""
+    symbol: bool = False
+    bold: bool = False
+    keep: bool = False
+    source: bool = False
+
+    def __post_init__(self) -> None:
+        if self.key not in quantities():
+            raise Refusal("unknown_key", key=self.key, hint=suggestion(self.key, quantities()))
+        try:
+            conversion(quantity(self.key).unit, self.shown_unit)
+        except UnitError:
+            raise Refusal("wrong_unit", typed=self.unit, key=self.key, unit=quantity(self.key).unit or "-") from None
+
+    @classmethod
+    def of(cls, key: "str | Shown", **changes: Any) -> "Shown":
+        return replace(key, **changes) if isinstance(key, Shown) else cls(key, **changes)
+
+    @property
+    def shown_unit(self) -> str:
+        return quantity(self.key).unit if self.unit is None else self.unit
+
+    @property
+    def numeric(self) -> bool:
+        return quantity(self.key).kind == "number"
+
+    def converted(self, value: Any) -> Any:
+        units = quantity(self.key).unit, self.shown_unit
+        if isinstance(value, Span):
+            return value.scaled(*conversion(*units))
+        return convert(value, *units) if isinstance(value, float) else value
+
+    def name(self, lang: str, symbol: bool = False) -> str:
+        entry = quantity(self.key)
+        return self.label or (with_subscripts(entry.symbol) if symbol or self.symbol else "") or entry.label(lang)
+
+    def heading(self, lang: str, symbol: bool = False) -> Cell:
+        return Cell(self.name(lang, symbol), "label", show_unit(self.shown_unit, lang), bold=self.bold)
+
+    def default_precision(self) -> Precision:
+        """The glossary's, with its decimals moved to suit another unit."""
+        if self.precision is not None:
+            return Precision.parse(self.precision)
+        precision = quantity(self.key).precision
+        factor = conversion(quantity(self.key).unit, self.shown_unit)[0]
+        if precision.style != "f" or factor == 1:
+            return precision
+        return Precision(max(0, precision.digits - int(f"{factor:e}".partition("e")[2])), "f")
+
+
+def _typed_decimals(made: Typed, number: float, unit: str, own_unit: str) -> int:
+    needed = len(plain(number).partition(".")[2]) if "e" not in plain(number) else 99
+    typed = re.fullmatch(r"[-+−]?\d*[.,](\d+)", made.cell.typed)
+    same_unit = canonical(made.cell.unit or own_unit) == canonical(unit)
+    return max(needed, len(typed[1])) if typed and same_unit and abs(number) < 1e3 else needed
+
+
+def precision_for(shown: Shown, result: Result, table: str, rows: Sequence[int]) -> Precision:
+    """Readings keep the decimals that were typed, so that the page can be checked against the bench sheet."""
+    default, entry = shown.default_precision(), quantity(shown.key)
+    if shown.precision is not None or default.style == "e" or (table, shown.key) in result.method.rules_for:
+        return default
+    decimals = []
+    for row in rows:
+        made, number = result.provenance(shown.key, table, row), shown.converted(result.get(shown.key, table, row))
+        if isinstance(number, float):
+            if not isinstance(made, Typed) or made.source:
+                return default
+            decimals.append(_typed_decimals(made, number, shown.shown_unit, entry.unit))
+    most = default.digits + 2 if default.style == "f" else 5
+    return Precision(max(decimals), "f") if decimals and max(decimals) <= most else default
+
+
+def number_cell(number: float | None, precision: Precision, lang: str, **more: Any) -> Cell:
+    if number is None or number != number:
+        return Cell(DASH, "missing", right=True)
+    cell = Cell(
+        with_power(precision.format(number, lang)), "number", number=float(number), precision=precision, right=True
+    )
+    return replace(cell, **more)
+
+
+def value_cell(
+    shown: Shown, result: Result, table: str, row: int, lang: str, precision: Precision | None = None
+) -> Cell:
+    value = shown.converted(result.get(shown.key, table, row))
+    if value is None:
+        return Cell(DASH, "missing", right=shown.numeric)
+    if isinstance(value, Result):
+        return Cell(result.name_of(value), link=value.sheet.id)
+    origin = result.origin(shown.key, table, row)
+    if not isinstance(value, float):
+        text = show(shown.key, value, lang)
+        role = origin if shown.numeric or origin == "computed" else "text"
+        return Cell(with_power(text) if shown.numeric else text, role, bold=shown.bold, right=shown.numeric)
+    precision = precision or precision_for(shown, result, table, [row])
+    address = Address(result.sheet.id, table, shown.key, row)
+    return number_cell(value, precision, lang, role=origin, unit=shown.shown_unit, address=address, bold=shown.bold)

@@ -1,0 +1,234 @@
+"""Builds a chart from what a template or a recipe asks for."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from soilbook.analysis import Result
+from soilbook.document import scales
+from soilbook.document.blocks import Address, Axis, Chart, Mark, Series
+from soilbook.document.cells import Shown
+from soilbook.glossary import quantities, quantity
+from soilbook.glossary.units import conversion, show_unit
+from soilbook.notices import Refusal, suggestion
+
+MOST_MARKERS = 200  # more points than this are drawn as a line
+MOST_UNTHINNED = 150
+
+
+@dataclass(frozen=True, slots=True)
+class AxisAsked:
+    """`axis(key, …)`. Its limits are in the unit shown."""
+
+    key: str = ""
+    log: bool = False
+    root: bool = False
+    down: bool = False
+    min: float | None = None
+    max: float | None = None
+    unit: str | None = None
+    label: str = ""
+
+    @property
+    def shown_unit(self) -> str:
+        return Shown(self.key, self.unit).shown_unit if self.key else self.unit or ""
+
+    @property
+    def factor(self) -> float:
+        return conversion(quantity(self.key).unit, self.shown_unit)[0] if self.key else 1.0
+
+    def title(self, lang: str) -> str:
+        name = self.label or (quantity(self.key).label(lang) if self.key else "")
+        return f"{name} ({show_unit(self.shown_unit, lang)})" if self.shown_unit else name
+
+    def fitted(self, values: scales.Numbers, lang: str, count: int = 7) -> Axis:
+        scale = "log" if self.log else "root" if self.root else "linear"
+        if self.log:
+            low, high, ticks = scales.log_scale(values, self.min, self.max)
+        elif self.root:
+            low, high, ticks = scales.root_scale(values, self.max)
+        else:
+            low, high, ticks = scales.linear_scale(values, self.min, self.max, count)
+        return Axis(self.title(lang), low, high, tuple(ticks), self.key, self.shown_unit, scale, self.down)
+
+
+@dataclass(frozen=True)
+class Plot:
+    """`points(…)`, `line(…)` and the like, until the chart's axes say which columns are meant."""
+
+    kind: str
+    result: Result | None
+    source: Any = None
+    columns: Mapping[str, Any] = field(default_factory=dict)  # x, y, and for an area upper
+    rows: Sequence[int] | None = None
+    style: int | None = None
+    look: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def table(self) -> str:
+        return (
+            self.source
+            if isinstance(self.source, str) and self.result and self.source in self.result.method.keys
+            else ""
+        )
+
+    def column(self, wanted: Any) -> Any:
+        if not isinstance(wanted, str):
+            return wanted
+        source = self.source
+        if self.result and isinstance(source, str):
+            method = self.result.method
+            if self.table and not method.has(source, wanted):
+                raise Refusal(
+                    "key_not_in_method", key=wanted, method=method.name, hint=suggestion(wanted, method.keys[source])
+                )
+            if self.table:
+                return self.result.table(source)[wanted]
+            if not method.has("", source):
+                names = [*method.keys, *(key for _, key in method.workings)]
+                raise Refusal("unknown_template_table", name=source, hint=suggestion(source, names))
+            source = self.result.get(source)
+        if source is None:
+            return None
+        if wanted.startswith("_") or not (wanted in source if isinstance(source, Mapping) else hasattr(source, wanted)):
+            raise Refusal("unknown_key", key=wanted, hint=suggestion(wanted, quantities()))
+        return source[wanted] if isinstance(source, Mapping) else getattr(source, wanted)
+
+
+@dataclass
+class Drawn:
+    """A series with all its points, in the units shown."""
+
+    series: Series
+    x: scales.Numbers
+    y: scales.Numbers
+    upper: scales.Numbers
+    names: tuple[str, ...] = ()
+
+
+def _numbers(column: Any, factor: float) -> scales.Numbers:
+    if not isinstance(column, np.ndarray) or column.dtype == object:
+        items = column if isinstance(column, Iterable) else [column]
+        column = [item if isinstance(item, float | int | np.number) else np.nan for item in items]
+    return np.atleast_1d(np.asarray(column, float)) * factor
+
+
+def _drawn(plot: Plot, x_axis: AxisAsked, y_axis: AxisAsked) -> Drawn | None:
+    wanted = {"x": x_axis.key, "y": y_axis.key} | {name: it for name, it in plot.columns.items() if it is not None}
+    columns = {name: plot.column(column) for name, column in wanted.items()}
+    if any(column is None for column in columns.values()):
+        return None
+    x = _numbers(columns["x"], x_axis.factor)
+    y = np.arange(len(x), dtype=float) if plot.kind == "bars" else _numbers(columns["y"], y_axis.factor)
+    upper = _numbers(columns["upper"], y_axis.factor) if "upper" in columns else y
+    good = (
+        np.isfinite(x)
+        & np.isfinite(y)
+        & np.isfinite(upper)
+        & ((x > 0) | (not x_axis.log))
+        & ((y > 0) | (not y_axis.log))
+    )
+    used = plot.result.table(plot.table).used if plot.result and plot.table else np.ones(len(x), bool)
+    rows = np.arange(len(x)) if plot.rows is None else np.array([row for row in plot.rows if row < len(x)], np.intp)
+    kind = "line" if plot.kind == "points" and len(rows) > MOST_MARKERS else plot.kind
+    if kind == "line" and not plot.table:
+        x = np.where(good, x, np.nan)
+    else:
+        rows = rows[(good if kind == "points" else good & used)[rows]]
+    if not good[rows].any():
+        return None
+    series = Series(kind, (), (), **plot.look)
+    if kind == "points":
+        series = replace(series, hollow=tuple((~used[rows]).tolist()))
+    if plot.result and plot.table and len(rows) <= MOST_UNTHINNED and not plot.result.is_logged(plot.table):
+        cells: dict[str, Any] = {
+            f"{name}_cells": tuple(Address(plot.result.sheet.id, plot.table, key, row) for row in rows.tolist())
+            for name, axis in (("x", x_axis), ("y", y_axis))
+            if isinstance(key := wanted[name], str)
+            and (plot.table, key) not in plot.result.method.workings
+            and axis.key
+            and quantity(key).kind == "number"
+            and quantity(key).unit == quantity(axis.key).unit
+        }
+        series = replace(series, **cells)
+    names = tuple(str(columns["y"][row]) for row in rows) if kind == "bars" else ()
+    return Drawn(series, x[rows], np.arange(len(rows), dtype=float) if names else y[rows], upper[rows], names)
+
+
+def _flatten(items: Any) -> Iterator[Any]:
+    for item in items:
+        if isinstance(item, list | tuple):
+            yield from _flatten(item)
+        elif item:
+            yield item
+
+
+def _styled(plots: list[Plot], drawn: list[Drawn | None]) -> list[Drawn]:
+    """Series of one kind take successive styles, so a curve shares its colour with its points."""
+    counts: dict[tuple[str, bool], int] = {}
+    styled = []
+    for plot, found in zip(plots, drawn, strict=True):
+        if found:
+            group = (plot.kind, found.series.guide)
+            style = counts[group] = counts.get(group, -1) + 1
+            found.series = replace(found.series, style=style if plot.style is None else plot.style)
+            styled.append(found)
+    return styled
+
+
+def _finished(found: Drawn, x_axis: Axis, y_axis: Axis) -> Series:
+    rows: Any = slice(None)
+    if found.series.kind == "line" and len(found.x) > MOST_UNTHINNED:
+        along = (
+            scales.position(it, axis.scale, axis.low, axis.high) for it, axis in ((found.x, x_axis), (found.y, y_axis))
+        )
+        rows = scales.thin(*along)
+    upper = tuple(found.upper.tolist()) if found.series.kind == "area" else ()
+    return replace(found.series, x=tuple(found.x[rows].tolist()), y=tuple(found.y[rows].tolist()), upper=upper)
+
+
+def _extent(parts: Iterable[Any]) -> scales.Numbers:
+    values = np.concatenate([np.asarray(part, float) for part in parts])
+    return values[np.isfinite(values)]
+
+
+def assemble(
+    x: AxisAsked, y: AxisAsked, drawn: list[Drawn], marks: Sequence[Mark], lang: str, **look: Any
+) -> Chart | None:
+    """Fits the axes to the series that are not guides, and to the results that are marked."""
+    main = [found for found in drawn if not found.series.guide]
+    if not main:
+        return None
+    results = [mark for mark in marks if mark.lines and mark.x is not None and mark.y is not None]
+    xs = _extent([*(found.x for found in main), [mark.x for mark in results]])
+    ys = _extent([*(part for found in main for part in (found.y, found.upper)), [mark.y for mark in results]])
+    y_axis = y.fitted(ys, lang, 7 if look.get("height", 75) > 50 else 5)
+    if names := main[0].names:
+        x = replace(x, min=0)
+        y_axis = Axis("", -0.6, len(names) - 0.4, tuple(range(len(names))), down=True, names=names)
+    x_axis = x.fitted(xs, lang)
+    return Chart(x_axis, y_axis, tuple(_finished(found, x_axis, y_axis) for found in drawn), tuple(marks), **look)
+
+
+def chart(
+    lang: str,
+    x: str | AxisAsked,
+    y: str | AxisAsked,
+    series: Iterable[Any] = (),
+    bands: Iterable[Sequence[Any]] = (),
+    **look: Any,
+) -> Chart | None:
+    x, y = (AxisAsked(axis) if isinstance(axis, str) else axis for axis in (x, y))
+    items = list(_flatten(series))
+    plots = [item for item in items if isinstance(item, Plot)]
+    marks = [
+        replace(mark, x=mark.x and mark.x * x.factor, y=mark.y and mark.y * y.factor)
+        for mark in items
+        if isinstance(mark, Mark)
+    ]
+    ranges = tuple(
+        (float(low or 0) * x.factor, float(high or np.inf) * x.factor, str(name)) for low, high, name in bands
+    )
+    return assemble(x, y, _styled(plots, [_drawn(plot, x, y) for plot in plots]), marks, lang, bands=ranges, **look)

@@ -1,0 +1,116 @@
+"""The numbered notes under a test's page: picks, exclusions, options, warnings, and why a value is missing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from soilbook.analysis import Result
+from soilbook.document.blocks import with_power
+from soilbook.glossary import Precision, Span, quantity, say, show, word
+from soilbook.glossary.messages import with_unit
+from soilbook.notices import Notice, storable
+from soilbook.rules import WHOLE_TEST
+
+
+@dataclass
+class _Note:
+    text: str
+    subjects: list[str] = field(default_factory=list)
+
+
+class Notes:
+    def __init__(self, result: Result, lang: str, *, for_client: bool = False) -> None:
+        self.result, self.lang = result, lang
+        self._notes: dict[str, _Note] = {}
+        self._marks: dict[tuple[str, str, int], int] = {}
+        self._add_picks()
+        self._add_rows()
+        for text in self._options():
+            self.add(text)
+        for notice in result.notes:
+            number = self.add(self._about(notice))
+            self._marks.setdefault((notice.table, notice.at, notice.row or 0), number)
+        for notice in () if for_client else result.warnings:
+            if notice.key != "unknown_label":
+                self.add(say("note_warning", lang, text=self._about(notice)))
+        for label, cell in result.sheet.unknown.items():
+            self.add(say("labelled", lang, label=label, text=cell.value) if cell.value else label)
+
+    def add(self, text: str, subject: str = "") -> int:
+        """Returns the note's number. One text stands once, after all that it is about."""
+        note = self._notes.setdefault(text, _Note(text))
+        if subject and subject not in note.subjects:
+            note.subjects.append(subject)
+        return list(self._notes).index(text) + 1
+
+    def mark(self, table: str, key: str, row: int) -> int:
+        return self._marks.get((table, key, row), 0)
+
+    def missing(self, table: str, key: str, row: int) -> int:
+        reason = self.result.reason(key, table, row)
+        return self.add(say("note_missing", self.lang, reason=storable(reason)), quantity(key).label(self.lang))
+
+    def lines(self) -> tuple[str, ...]:
+        return tuple(
+            say("labelled", self.lang, label=self._listed(note.subjects), text=note.text)
+            if note.subjects
+            else note.text
+            for note in self._notes.values()
+        )
+
+    def _listed(self, items: list[str]) -> str:
+        return say("list_separator", self.lang).join(items)
+
+    def _row(self, table: str, row: int) -> str:
+        several = sum(map(bool, self.result.sheet.tables.values())) > 1
+        return say("row_of_table" if several else "row_number", self.lang, number=row + 1, name=table)
+
+    def _about(self, notice: Notice) -> str:
+        text = notice.text(self.lang)
+        if notice.table and notice.row is not None:
+            return say("labelled", self.lang, label=self._row(notice.table, notice.row), text=text)
+        return text
+
+    def _finer(self, key: str, value: float | Span | str) -> str:
+        """With a digit more than usual, or a pick would often read the same as the computed value."""
+        usual = quantity(key).precision
+        text = show(key, value, self.lang, Precision(usual.digits + 1, usual.style))
+        return with_unit(with_power(text), quantity(key).unit, self.lang) if isinstance(value, float) else text
+
+    def _add_picks(self) -> None:
+        for (table, key), picks in self.result.resolver.picks.items():
+            rows = [row for row in range(len(picks.made)) if picks.entry(row)]
+            computed = [self._finer(key, picks.entry(row)[1]) for row in rows]
+            if table:
+                computed = [
+                    f"{text} ({say('row_short', self.lang, number=row + 1)})"
+                    for text, row in zip(computed, rows, strict=True)
+                ]
+            if rows:
+                text = say(
+                    "note_pick", self.lang, label=quantity(key).label(self.lang), computed=self._listed(computed)
+                )
+                self._marks |= dict.fromkeys(((table, key, row) for row in rows), self.add(text))
+
+    def _add_rows(self) -> None:
+        for table, rows in self.result.sheet.tables.items():
+            for row, cells in enumerate(rows):
+                source = self.result.get("source_test", table, row)
+                reason = cells["excluded"].value if "excluded" in cells else source and source.get("excluded")
+                texts = [say("note_excluded", self.lang, reason=reason)] if reason else []
+                texts += [str(cells["remarks"].value)] if "remarks" in cells else []
+                for text in reversed(texts):
+                    self._marks[table, "", row] = self.add(text, source.test if source else self._row(table, row))
+
+    def _options(self) -> Iterator[str]:
+        method = self.result.method
+        for key in method.options:
+            chosen, usual = self.result.get(key, WHOLE_TEST), method.defaults.get(key)
+            if chosen and usual and chosen != usual:
+                label = quantity(key).label(self.lang)
+                yield say(
+                    "note_option",
+                    self.lang,
+                    label=label,
+                    chosen=word(chosen, self.lang),
+                    usual=word(str(usual), self.lang),
+                )

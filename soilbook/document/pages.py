@@ -1,0 +1,104 @@
+"""One test's page: its template's blocks, with the identification above and the notes below."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from jinja2.sandbox import SandboxedEnvironment
+
+from soilbook.analysis import Result
+from soilbook.catalogue import Programme
+from soilbook.document.blocks import Block, Cell, Page, Strip, Text
+from soilbook.document.calls import Heading, page_calls
+from soilbook.document.cells import Shown
+from soilbook.document.notes import Notes
+from soilbook.document.tables import Tables
+from soilbook.document.templating import run_template
+from soilbook.glossary import Precision, quantity, say, show
+from soilbook.glossary.messages import messages
+
+IDENTIFICATION = ("sample", "specimen", "location", "depth_top", "description", "sampled", "date", "apparatus")
+STATEMENTS = ("deviations", "subcontractor", "remarks")
+
+
+def method_title(name: str, lang: str) -> str:
+    return say(name, lang) if name in messages() else say("unreadable_sheets", lang)
+
+
+def depth_of(sample: dict[str, float | str], lang: str) -> str:
+    ends = [show(key, sample[key], lang) for key in ("depth_top", "depth_base") if key in sample]
+    return say("depth_range", lang, top=ends[0], base=ends[1]) if len(ends) == 2 else "".join(ends)
+
+
+def tag_text(value: object, lang: str) -> str:
+    return Precision(12).format(value, lang) if isinstance(value, float) else str(value)
+
+
+@dataclass(frozen=True)
+class Pages:
+    """Makes the pages of one report."""
+
+    programme: Programme
+    templates: SandboxedEnvironment
+    lang: str
+    for_client: bool = False
+
+    def _identity(self, tables: Tables, shown: Shown) -> tuple[Cell, Cell] | None:
+        result, key = tables.result, shown.key
+        sample = self.programme.samples.get(result.sheet.text("sample"), {})
+        label = Cell(shown.name(self.lang), "label")
+        if key == "depth_top":
+            depth = depth_of(sample, self.lang)
+            return (Cell(quantity("depth").label(self.lang), "label"), Cell(depth, aside="m")) if depth else None
+        if result.get(key) is not None:
+            return label, replace(tables.cell(shown), aside=shown.heading(self.lang).aside, right=False)
+        typed = result.sheet.fields.get(key)
+        value = typed.value if typed else sample.get(key) or self.programme.fields.get(key)
+        return (label, Cell(show(key, value, self.lang))) if isinstance(value, str | float) else None
+
+    def _identification(self, tables: Tables, heading: Heading) -> Iterator[Block]:
+        keys = {shown.key: shown for shown in map(Shown.of, (*IDENTIFICATION, *heading.identified))}
+        items = list(filter(None, (self._identity(tables, shown) for shown in keys.values())))
+        tags = tables.result.sheet.tags.items()
+        items += [(Cell(name, "label"), Cell(tag_text(cell.value, self.lang))) for name, cell in tags]
+        if items:
+            yield Strip(tuple(items))
+
+    def _status(self, result: Result, retest: str) -> Iterator[Block]:
+        sheet, lines = result.sheet, []
+        if result.error:
+            lines.append(
+                say("test_failed", self.lang, place=str(result.error.place), cause=result.error.text(self.lang))
+            )
+        if result.excluded:
+            lines.append(say("test_excluded", self.lang, reason=sheet.text("excluded")))
+        if retest:
+            lines.append(say("test_replaced", self.lang, test=retest))
+        if lines:
+            yield Text(tuple(lines), alert=True)
+
+    def _statements(self, result: Result) -> Iterator[Block]:
+        for key in ("replaces", *STATEMENTS):
+            if words := result.sheet.text(key):
+                yield Text(tuple(words.splitlines()), quantity(key).label(self.lang))
+
+    def page(self, result: Result, variant: str = "", retest: str = "") -> Page:
+        sheet, heading = result.sheet, Heading()
+        notes = None if result.error else Notes(result, self.lang, for_client=self.for_client)
+        tables = Tables(result, self.lang, notes)
+        name = ".".join(filter(None, (f"methods/{sheet.method}", variant, "jinja")))
+        body = run_template(self.templates, name, page_calls(tables, heading)) if notes else ()
+        blocks = (
+            *self._identification(tables, heading),
+            *self._status(result, retest),
+            *body,
+            *self._statements(result),
+        )
+        return Page(
+            title=heading.title or method_title(sheet.method, self.lang),
+            name=sheet.test,
+            subtitle=" · ".join(filter(None, (sheet.text("standard"), *heading.subtitles))),
+            blocks=blocks,
+            notes=notes.lines() if notes else (),
+            test=sheet.id,
+            signed_by=(sheet.text("tested_by"), sheet.text("checked_by")),
+        )

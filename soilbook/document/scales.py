@@ -1,0 +1,82 @@
+"""Round limits and ticks for an axis, and curves thinned to what a page can show."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Numbers = NDArray[np.float64]
+MOST_POINTS = 4000
+TOLERANCE = 1 / 1500  # of the chart's size: about a tenth of a millimetre
+
+
+def _step(span: float, count: int) -> float:
+    power = 10 ** math.floor(math.log10(span / count))
+    return next(power * factor for factor in (1, 2, 5, 10) if span / (power * factor) <= count * (1 + 1e-9))
+
+
+def linear_scale(
+    values: Numbers, low: float | None, high: float | None, count: int = 7
+) -> tuple[float, float, list[float]]:
+    """The limits and ticks. A limit that is given stands, unless it would hide a value."""
+    least, most = float(np.min(values)), float(np.max(values))
+    slack = 0.02 * (most - least) + 1e-9 * max(abs(least), abs(most))
+    low = low if low is not None and low <= least + slack else None
+    high = high if high is not None and high >= most - slack else None
+    start, end = least if low is None else low, most if high is None else high
+    margin = 0.03 * (end - start) if end - start > 1e-9 * max(abs(start), abs(end)) else 0.05 * abs(start) or 1.0
+    start = low if low is not None else max(start - margin, 0) if start >= 0 else start - margin
+    end = high if high is not None and high > start else end + margin
+    step = _step(end - start, count)
+    start = start if low is not None else math.floor(start / step + 1e-9) * step
+    end = end if end == high else math.ceil(end / step - 1e-9) * step
+    ticks = range(math.ceil(start / step - 1e-9), math.floor(end / step + 1e-9) + 1)
+    return start, end, [float(f"{tick * step:.12g}") for tick in ticks]
+
+
+def log_scale(values: Numbers, low: float | None, high: float | None) -> tuple[float, float, list[float]]:
+    ends = np.log10([*values[values > 0], *(end for end in (low, high) if end)] or [1.0])
+    first = math.floor(np.min(ends) + 1e-9)
+    last = max(math.ceil(np.max(ends) - 1e-9), first + 1)
+    stride = math.ceil((last - first) / 9)
+    return 10.0**first, 10.0**last, [10.0**power for power in range(first, last + 1, stride)]
+
+
+def root_scale(values: Numbers, high: float | None) -> tuple[float, float, list[float]]:
+    _, end, ticks = linear_scale(np.sqrt(np.abs(values)), 0, high and math.sqrt(high))
+    return 0, end**2, [float(f"{tick**2:.12g}") for tick in ticks]
+
+
+def position(values: Numbers, scale: str, low: float, high: float) -> Numbers:
+    """From 0 to 1 along an axis."""
+    with np.errstate(all="ignore"):
+        along = {"log": np.log10, "root": np.sqrt}.get(scale, np.asarray)
+        return (along(values) - along(low)) / (along(high) - along(low))
+
+
+def _distances(x: Numbers, y: Numbers, kept: NDArray[np.intp]) -> tuple[Numbers, NDArray[np.intp]]:
+    """From each point to the segment that stands for it. Not to its line, which would lose a peak that is retraced."""
+    segment = np.repeat(np.arange(len(kept) - 1), np.diff(kept))
+    x0, y0, dx, dy = (part[segment] for part in (x[kept], y[kept], np.diff(x[kept]), np.diff(y[kept])))
+    px, py = x[:-1] - x0, y[:-1] - y0
+    along = np.clip((px * dx + py * dy) / np.maximum(dx * dx + dy * dy, 1e-30), 0, 1)
+    return np.hypot(px - along * dx, py - along * dy), segment
+
+
+def thin(x: Numbers, y: Numbers) -> NDArray[np.intp]:
+    """The rows that Ramer-Douglas-Peucker keeps of a curve in page units, a whole level of segments at a time."""
+    finite = np.isfinite(x) & np.isfinite(y)
+    x, y = np.where(finite, x, 0), np.where(finite, y, 0)
+    gaps = np.flatnonzero(np.diff(finite))
+    # Starting from many segments keeps the number of levels small on a periodic signal.
+    seeds = np.linspace(0, len(x) - 1, min(200, len(x) // 16 + 2)).astype(np.intp)
+    kept = np.unique(np.concatenate([seeds, gaps, gaps + 1, [np.argmax(y), np.argmin(y), np.argmax(x), np.argmin(x)]]))
+    while len(kept) < MOST_POINTS:
+        distance, segment = _distances(x, y, kept)
+        farthest = np.flatnonzero(
+            (distance == np.maximum.reduceat(distance, kept[:-1])[segment]) & (distance > TOLERANCE)
+        )
+        if not len(farthest):
+            break
+        kept = np.union1d(kept, farthest[np.unique(segment[farthest], return_index=True)[1]])
+    return kept

@@ -1,0 +1,108 @@
+"""Runs a template in Jinja's sandbox and collects the blocks that it yields."""
+
+import re
+import traceback
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
+from functools import cache
+from typing import Any
+
+from jinja2 import (
+    ChoiceLoader,
+    DictLoader,
+    FileSystemLoader,
+    StrictUndefined,
+    TemplateError,
+    TemplateNotFound,
+    TemplateSyntaxError,
+    UndefinedError,
+)
+from jinja2.sandbox import SandboxedEnvironment
+
+from soilbook.document.blocks import Block, Cell, Text
+from soilbook.installation import folder
+from soilbook.notices import Notice, Place, Refusal, suggestion
+
+_blocks: ContextVar[list[Block]] = ContextVar("blocks")
+_TOKEN = re.compile("\x00([0-9]+)\x00")
+
+
+def stack(items: Any) -> Iterator[Block]:
+    """The blocks of a nested list or of a macro's output, less those that came out empty."""
+    if isinstance(items, list | tuple):
+        for item in items:
+            yield from stack(item)
+    elif isinstance(items, Block):
+        yield items
+    elif isinstance(items, str):
+        yield from _split(items, _blocks.get())
+    elif items:
+        raise Refusal("not_a_block")
+
+
+def _finalize(value: Any) -> Any:
+    """A block stands in the output as a numbered token, so blocks and typed text keep their order."""
+    if value is None:
+        return ""
+    if isinstance(value, Cell):
+        return value.text
+    if not isinstance(value, list | tuple | Block):
+        return value
+    found, first = _blocks.get(), len(_blocks.get())
+    found += list(stack(value))
+    return "".join(f"\x00{number}\x00" for number in range(first, len(found)))
+
+
+@cache
+def environment(own: tuple[tuple[str, str], ...] = ()) -> SandboxedEnvironment:
+    """`own` holds the user's templates by name, which win over soilbook's."""
+    loader = ChoiceLoader([DictLoader(dict(own)), FileSystemLoader(folder("templates"))])
+    return SandboxedEnvironment(
+        loader=loader, undefined=StrictUndefined, finalize=_finalize, extensions=["jinja2.ext.do"], auto_reload=False
+    )
+
+
+def _place(error: BaseException, name: str) -> Place:
+    if isinstance(error, TemplateSyntaxError):
+        return Place(error.name or name, "", error.lineno)
+    frames = traceback.extract_tb(error.__traceback__)
+    inner = [frame for frame in frames if frame.filename.endswith((".jinja", "<template>"))]
+    if not inner:
+        return Place(name)
+    imported = re.search(r"methods[/\\][^/\\]+$", inner[-1].filename)
+    return Place(imported[0] if imported else name, "", inner[-1].lineno or 0)
+
+
+def _split(output: str, blocks: list[Block]) -> Iterator[Block]:
+    for position, piece in enumerate(_TOKEN.split(output)):
+        if position % 2:
+            yield blocks[int(piece)]
+        elif piece.strip():
+            yield Text(tuple(" ".join(paragraph.split()) for paragraph in re.split(r"\n\s*\n", piece.strip())))
+
+
+def run_template(templates: SandboxedEnvironment, name: str, calls: Mapping[str, Any]) -> tuple[Block, ...]:
+    blocks: list[Block] = []
+    token = _blocks.set(blocks)
+    try:
+        return tuple(_split(templates.get_template(name).render(calls), blocks))
+    except Refusal as refusal:
+        refusal.notice.place = refusal.notice.place or _place(refusal, name)
+        raise
+    except TemplateNotFound as error:
+        known = templates.list_templates(extensions=["jinja"])
+        raise Refusal("template_not_found", name=str(error.name), hint=suggestion(str(error.name), known)) from None
+    except (
+        TemplateError,
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        TypeError,
+        ValueError,
+        RecursionError,
+    ) as error:
+        missing = re.match(r"'(\w+)' is undefined", str(error)) if isinstance(error, UndefinedError) else None
+        hint = suggestion(missing[1], calls) if missing else Notice("nothing")
+        raise Refusal("template_fault", place=_place(error, name), cause=str(error), hint=hint) from error
+    finally:
+        _blocks.reset(token)

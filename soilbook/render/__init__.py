@@ -1,0 +1,59 @@
+"""Draws a report's blocks as PDF, Excel and HTML."""
+
+import os
+import re
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from soilbook.document.blocks import Report
+from soilbook.notices import Place, Refusal
+
+FORMATS = ("pdf", "xlsx", "html")
+Progress = Callable[[int, int], None]
+_RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
+
+
+def file_name(name: str) -> str:
+    """A name that every system takes and that stays in its folder. One that had to change stays distinct."""
+    safe = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(". ")[:120]
+    if safe == name and not _RESERVED.match(safe):
+        return name
+    from hashlib import sha256
+
+    return f"{safe.replace('.', '_')}-{sha256(name.encode()).hexdigest()[:6]}"
+
+
+def save(path: Path, content: bytes) -> None:
+    """Whole or not at all, so that a failure leaves the previous file in place."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    except PermissionError:
+        raise Refusal("output_locked", place=Place(str(path))) from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def draw(report: Report, form: str, progress: Progress | None = None) -> bytes:
+    if form == "pdf":
+        from soilbook.render.pdf import pdf_report
+
+        return pdf_report(report, progress)
+    if form == "xlsx":
+        from soilbook.render.excel import workbook
+
+        return workbook(report)
+    from soilbook.render.html import html_report
+
+    return html_report(report).encode()
+
+
+def write_report(report: Report, forms: Iterable[str], out: Path, progress: Progress | None = None) -> list[Path]:
+    """The PDF comes last, so that the other formats are written on a machine that cannot make one."""
+    paths = []
+    for form in sorted(forms, key=lambda form: form == "pdf"):
+        paths.append(out / f"{file_name(report.name)}.{form}")
+        save(paths[-1], draw(report, form, progress))
+    return paths[::-1]

@@ -1,0 +1,54 @@
+"""The report as a workbook, with live formulas and native charts."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator
+
+import xlsxwriter
+
+from soilbook.document.blocks import Report, flat
+from soilbook.render.excel.styles import Styles
+from soilbook.render.excel.values import Values
+from soilbook.render.excel.worksheet import Worksheet
+from soilbook.sheets.files import REPORT_MARK
+
+
+def worksheet_names(names: Iterable[str]) -> Iterator[str]:
+    """Legal and distinct: Excel takes 31 characters, ignores case, and keeps `History` for itself."""
+    taken = {"history"}
+    for name in names:
+        # Characters beyond the basic plane would count twice.
+        legal = re.sub(r"[\[\]:*?/\\\x00-\x1f\U00010000-\U0010ffff]", "_", flat(name))
+        candidate, number = legal[:31].strip("' ") or "_", 1
+        while candidate.casefold() in taken:
+            number += 1
+            candidate = f"{legal[: 28 - len(str(number))].strip(chr(39))} ({number})"
+        taken.add(candidate.casefold())
+        yield candidate
+
+
+def _write(report: Report, output: io.BytesIO) -> Values:
+    book = xlsxwriter.Workbook(output, {"in_memory": True})
+    book.set_properties({"title": report.title, "subject": report.subtitle, "company": report.laboratory})
+    book.define_name(REPORT_MARK, "=1")
+    styles, pages = Styles(book), list(report.pages())
+    names = worksheet_names(page.name for page in pages)
+    sheets = [Worksheet(book, styles, name, page, report) for name, page in zip(names, pages, strict=True)]
+    # Every value has to have its cell before any formula can name it.
+    values = Values(report, sheets)
+    for sheet in sheets:
+        sheet.lay_out(with_key=sheet is sheets[0])
+    values.write()
+    book.close()
+    return values
+
+
+def workbook(report: Report) -> bytes:
+    output = io.BytesIO()
+    _write(report, output)
+    return output.getvalue()
+
+
+def formula_faults(report: Report) -> dict[str, str]:
+    """The rules declared as formulas that the workbook can only hold as constants, and why."""
+    return _write(report, io.BytesIO()).faults()

@@ -1,0 +1,149 @@
+"""A chart as a native Excel chart, bound to cells outside the print area that refer to the page's own."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from soilbook.document.blocks import Address, Axis, Cell, Chart, Mark, Series, flat
+from soilbook.glossary import say
+from soilbook.render import look
+from soilbook.render.excel.styles import FONT
+from soilbook.render.excel.worksheet import COLUMN_PIXELS, ROW_POINTS, Slot, Worksheet
+
+_MARKERS = {"open": "circle", "down": "triangle", "right": "long_dash", "cross": "x"}
+_DASHES = ("solid", "dash", "round_dot", "dash_dot", "square_dot", "long_dash_dot_dot")
+_FONT = {"name": FONT, "size": 8, "bold": False, "color": look.INK}
+MOST_SERIES = 255
+
+
+def _literal(text: str) -> str:
+    """XlsxWriter would take a name such as `=A1` or `BH1!A1` for a reference."""
+    return ("\u2060" if text.startswith("=") else "") + flat(text).replace("!", "\u2060!\u2060")
+
+
+def _axis(axis: Axis, other: Axis) -> dict[str, Any]:
+    grid = {"visible": not axis.names, "line": {"color": look.RULE, "width": 0.5}}
+    root = axis.scale == "root"
+    options: dict[str, Any] = {
+        "name": _literal(f"√[{axis.label}]" if root else axis.label),
+        "name_font": _FONT,
+        "num_font": _FONT,
+        "num_format": "General",
+        "line": {"color": look.GREY},
+        "major_gridlines": grid,
+        "reverse": axis.down,
+        # Where the other axis crosses this one: at the chart's left or lower edge.
+        "crossing": "max" if axis.down and not other.names else "min",
+    }
+    if axis.names:
+        return options
+    options |= {"min": 0, "max": math.sqrt(axis.high)} if root else {"min": axis.low, "max": axis.high}
+    if axis.scale == "log":
+        return options | {"log_base": 10, "minor_gridlines": grid}
+    return options | ({"major_unit": axis.ticks[1] - axis.ticks[0]} if len(axis.ticks) > 1 and not root else {})
+
+
+def _mark_series(mark: Mark, chart: Chart) -> Series:
+    floor = chart.y.high if chart.y.down else chart.y.low
+    if mark.x is None:
+        x, y = (chart.x.low, chart.x.high), (mark.y or 0.0,) * 2
+    elif mark.y is None:
+        x, y = (mark.x,) * 2, (chart.y.low, chart.y.high)
+    else:
+        return Series(
+            "line", (chart.x.low, mark.x, mark.x), (mark.y, mark.y, floor), guide=True, strong=True, dashed=True
+        )
+    return Series("line", x, y, guide=True, strong=True, dashed=True)
+
+
+def _rows(series: Series, rows: Sequence[int]) -> Series:
+    picked: dict[str, Any] = {
+        name: tuple(getattr(series, name)[row] for row in rows if getattr(series, name))
+        for name in ("x", "y", "x_cells", "y_cells")
+    }
+    return replace(series, hollow=(), **picked)
+
+
+def _plain_series(chart: Chart) -> Iterator[Series]:
+    """As lines and markers alone, which is all that a scatter chart has."""
+    for series in chart.series:
+        if series.kind == "area":
+            yield replace(series, kind="line", dashed=True, guide=True)
+            yield replace(series, kind="line", dashed=True, guide=True, y=series.upper, y_cells=(), label="")
+        elif any(series.hollow):
+            yield _rows(series, [row for row, hollow in enumerate(series.hollow) if not hollow])
+            left_out = _rows(series, [row for row, hollow in enumerate(series.hollow) if hollow])
+            yield replace(left_out, marker="open", joined=False, label="")
+        else:
+            yield series
+    yield from (_mark_series(mark, chart) for mark in chart.marks if mark.lines)
+
+
+def _column(sheet: Worksheet, column: int, numbers: Sequence[float], cells: Sequence[Address], axis: Axis) -> list[Any]:
+    for row, number in enumerate(numbers):
+        if axis.names:
+            sheet.text(row + 2, column, 1, axis.names[row], sheet.styles.get())
+        elif math.isfinite(number):
+            root = axis.scale == "root"
+            address = cells[row] if cells and not root else None
+            cell = Cell(
+                role="number",
+                number=math.sqrt(abs(number)) if root else number,
+                unit=axis.unit,
+                address=address,
+                right=True,
+            )
+            sheet.chart_slots.append(Slot(row + 2, column, cell))
+    return [sheet.name, 2, column, len(numbers) + 1, column]
+
+
+def _look(series: Series) -> dict[str, Any]:
+    colour = (
+        look.CONSTRUCTION
+        if series.strong
+        else look.GREY
+        if series.guide
+        else look.COLOURS[series.style % len(look.COLOURS)]
+    )
+    if series.kind == "bars":
+        return {"fill": {"color": colour}, "gap": 60}
+    dash = "dash" if series.dashed else "solid" if series.strong else _DASHES[series.style % len(_DASHES)]
+    line = {"color": colour, "width": 0.75 if series.guide or len(series.x) > 400 else 1.25, "dash_type": dash}
+    shape = series.marker or look.MARKERS[series.style % len(look.MARKERS)]
+    fill = {"color": "white" if shape == "open" else colour}
+    marker = {"type": _MARKERS.get(shape, shape), "size": 5, "border": {"color": colour}, "fill": fill}
+    return {
+        "line": line if series.kind == "line" or series.joined else {"none": True},
+        "marker": marker if series.kind == "points" else {"type": "none"},
+    }
+
+
+def add_chart(sheet: Worksheet, chart: Chart, row: int, column: int, rows: int, columns: int) -> None:
+    bars = bool(chart.y.names)
+    native = sheet.book.add_chart({"type": "bar"} if bars else {"type": "scatter", "subtype": "straight_with_markers"})
+    drawn = [series for series in _plain_series(chart) if series.x][:MOST_SERIES]
+    for number, series in enumerate(drawn):
+        title = "" if number else say("worksheet_chart_data", sheet.report.lang)
+        first = sheet.side_columns(title, [Cell(chart.x.label), Cell(series.label or chart.y.label)])
+        x = _column(sheet, first, series.x, series.x_cells, chart.x)
+        y = _column(sheet, first + 1, series.y, series.y_cells, chart.y)
+        data = {"categories": y, "values": x} if bars else {"categories": x, "values": y}
+        native.add_series({"name": [sheet.name, 1, first + 1], **data, **_look(series)})
+    native.set_x_axis(_axis(chart.x, chart.y))
+    native.set_y_axis(_axis(chart.y, chart.x))
+    native.set_title({"none": True})
+    labels = [series.label for series in drawn]
+    unnamed = [at for at, label in enumerate(labels) if not label or label in labels[:at]]
+    native.set_legend(
+        {"position": "bottom", "font": _FONT, "delete_series": unnamed, "none": len(unnamed) == len(drawn)}
+    )
+    native.set_chartarea({"border": {"none": True}})
+    width, height = columns * COLUMN_PIXELS - 2, rows * ROW_POINTS / 0.75 - 2
+    if chart.equal:
+        ratio = (chart.y.high - chart.y.low) / (chart.x.high - chart.x.low)
+        across = min(width - 70, (height - 75) / ratio)
+        box = {"x": 55 / width, "y": 8 / height, "width": across / width, "height": across * ratio / height}
+        native.set_plotarea({"layout": box})
+    native.set_size({"width": width, "height": height})
+    sheet.sheet.insert_chart(row, column, native, {"object_position": 2})

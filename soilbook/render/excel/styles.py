@@ -1,0 +1,46 @@
+"""Cell formats of the workbook."""
+
+from typing import Any
+
+from soilbook.document.blocks import Cell
+from soilbook.render import look
+
+FONT, SIZE = "Calibri", 9
+ROLES: dict[str, dict[str, Any]] = {
+    "entered": {"font_color": "#0b4fc2"},
+    "computed": {"bg_color": look.SHADE},
+    "constant": {"bg_color": "#fbf0e1", "italic": True},
+}
+
+
+def number_format(cell: Cell) -> str:
+    """Formats round; values do not."""
+    if cell.number is None or cell.precision is None:
+        return "General"
+    if cell.precision.scientific(cell.number):
+        digits = "0." + "0" * (min(cell.precision.digits, 4) - 1) + "E+00"
+    elif cell.precision.style == "g" and cell.precision.digits >= 6 and cell.role != "computed":
+        digits = "General"
+    else:
+        digits = "0." + "0" * max(0, cell.precision.decimals(cell.number))
+    suffix = (f" {cell.aside}" if cell.aside else "") + (f" [{cell.note}]" if cell.note else "")
+    return digits.replace(".E", "E").removesuffix(".") + (f'"{suffix}"' if suffix else "")
+
+
+class Styles:
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._formats: dict[tuple[Any, ...], Any] = {}
+
+    def get(self, **properties: Any) -> Any:
+        key = tuple(sorted(properties.items()))
+        if key not in self._formats:
+            base = {"font_name": FONT, "font_size": SIZE, "font_color": look.INK, "valign": "vcenter"}
+            self._formats[key] = self._book.add_format(base | properties)
+        return self._formats[key]
+
+    def of(self, cell: Cell, role: str, frame: dict[str, Any]) -> Any:
+        """`frame` is what its place adds: rules, size, alignment."""
+        own = {"num_format": number_format(cell), "align": "right" if cell.right else "left", "bold": cell.bold}
+        faded = {"italic": True, "font_color": look.GREY} if cell.excluded else {}
+        return self.get(**own | ROLES.get(role, {}) | faded | frame)

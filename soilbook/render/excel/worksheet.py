@@ -1,0 +1,268 @@
+"""Sets one page's blocks out on a worksheet of equal columns. A number always has a cell to itself."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+from soilbook.document.blocks import SUB, Beside, Block, Cell, Chart, Grid, Page, Report, Strip, Text, flat, runs, walk
+from soilbook.glossary import quantity, say
+from soilbook.render import look
+from soilbook.render.excel.styles import FONT, ROLES, SIZE, Styles
+
+COLUMN_PIXELS, ROW_POINTS = 62, 13
+LETTERS = 10.5  # that fit a column
+LEAST_COLUMNS = 12
+LONGEST_TEXT = 32_000
+BODY = {"bottom": 7, "bottom_color": look.RULE}
+HEADER = {
+    "bold": True,
+    "top": 1,
+    "bottom": 1,
+    "top_color": look.INK,
+    "bottom_color": look.INK,
+    "text_wrap": True,
+    "valign": "bottom",
+}
+HEADING = {"bold": True, "font_color": look.ACCENT, "font_size": 10, "valign": "bottom"}
+SMALL = {"font_size": 8, "font_color": look.GREY}
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    """A number waiting for its formula."""
+
+    row: int
+    column: int
+    cell: Cell
+    frame: dict[str, Any] = field(default_factory=dict)
+    repeats: bool = False  # it is in the headline, and the value's own cell is further down
+
+
+def _words(cell: Cell) -> str:
+    return " ".join(filter(None, (cell.text, cell.aside, f"[{cell.note}]" if cell.note else "")))
+
+
+def _lines(text: str, span: int, size: float = SIZE) -> int:
+    return sum(max(1, math.ceil(len(line) * size / SIZE / (span * LETTERS * 1.1))) for line in flat(text).split("\n"))
+
+
+def _spans(grid: Grid) -> list[int]:
+    """Columns of text take as many of the worksheet's as they need, up to four."""
+    spans = []
+    for column in zip(*grid.rows, strict=True):
+        longest = max(len(flat(_words(cell))) for cell in column)
+        numeric = any(cell.number is not None for cell in column) and grid.header
+        spans.append(1 if numeric else min(4, max(1, math.ceil(longest / LETTERS / 1.15))))
+    return spans
+
+
+def _columns_needed(block: Block) -> int:
+    if isinstance(block, Beside):
+        return max(_columns_needed(inner) for inner in walk((block,)))
+    return sum(_spans(block)) if isinstance(block, Grid) else 3
+
+
+class Worksheet:
+    def __init__(self, book: Any, styles: Styles, name: str, page: Page, report: Report) -> None:
+        self.book, self.styles, self.name, self.page, self.report = book, styles, name, page, report
+        self.sheet = book.add_worksheet(name)
+        self.width = max([LEAST_COLUMNS, *map(_columns_needed, page.blocks)])
+        self.slots: list[Slot] = []
+        self.chart_slots: list[Slot] = []
+        self.links: list[tuple[int, int, Cell, Any]] = []
+        self.charts: list[tuple[Chart, int, int, int, int]] = []  # with its row, column, rows and columns
+        self.heights: dict[int, float] = {}
+        self.side_column = self.width + 1  # the next free one outside the print area
+
+    def text(self, row: int, column: int, span: int, text: str, style: Any, aside: str = "") -> None:
+        """Always as text, whatever it starts with."""
+        if span > 1:
+            self.sheet.merge_range(row, column, row, column + span - 1, "", style)
+        pieces = [*runs(text[:LONGEST_TEXT]), *([("aside", aside)] if aside else [])]
+        if len(pieces) < 2:
+            self.sheet.write_string(row, column, flat(text + aside)[:LONGEST_TEXT], style)
+            return
+        fragments: list[Any] = []
+        for mark, words in pieces:
+            font = {"bold": bool(style.bold), "font_size": style.font_size}
+            font |= (
+                {"bold": False, "font_color": look.GREY}
+                if mark == "aside"
+                else {"font_script": 2 if mark == SUB else 1 if mark else 0}
+            )
+            fragments += [self.styles.get(**font), words]
+        self.sheet.write_rich_string(row, column, *fragments, style)
+
+    def _tall(self, row: int, points: float) -> None:
+        self.heights[row] = min(409, max(self.heights.get(row, ROW_POINTS), points))
+
+    def _cell(self, row: int, column: int, span: int, cell: Cell, frame: dict[str, Any], repeats: bool = False) -> None:
+        if cell.number is not None:
+            if span > 1:
+                self.sheet.merge_range(row, column, row, column + span - 1, "", self.styles.of(cell, "", frame))
+            self.slots.append(Slot(row, column, cell, frame, repeats))
+            return
+        style = self.styles.of(cell, "constant" if cell.role == "computed" else "", frame | {"text_wrap": True})
+        gap = "\n" if frame is HEADER and cell.aside and cell.right else " "
+        aside = "".join((gap + cell.aside if cell.aside else "", f" [{cell.note}]" if cell.note else ""))
+        self.text(row, column, span, cell.text, style, aside)
+        size = frame.get("font_size", SIZE)
+        self._tall(row, _lines(cell.text + aside, span, size) * (size + 3) + 1)
+        if cell.link:
+            self.links.append(
+                (row, column, cell, self.styles.of(cell, "", frame | {"font_color": look.ACCENT, "underline": 1}))
+            )
+
+    def _heading(self, row: int, column: int, span: int, title: str) -> int:
+        if title:
+            self.text(row, column, span, title, self.styles.get(**HEADING))
+        return row + bool(title)
+
+    def _grid(self, grid: Grid, row: int, left: int, room: int) -> int:
+        spans = _spans(grid)
+        if not grid.header or room - sum(spans) <= 3:
+            spans[0] += max(0, room - sum(spans))
+        row = self._heading(row, left, room, grid.title)
+        for cells in (*filter(None, [grid.header]), *grid.rows, *grid.footer):
+            at = 0
+            for cell in cells:
+                frame = HEADER if cells is grid.header else BODY
+                self._cell(row, left + sum(spans[:at]), sum(spans[at : at + cell.span]) or 1, cell, frame)
+                at += cell.span
+            row += 1
+        return row
+
+    def _strip(self, strip: Strip, row: int, left: int, room: int) -> int:
+        band = {"bg_color": look.BAND} if strip.headline else {}
+        big = {"font_size": 12, "bold": True} if strip.headline else {}
+        each = min(len(strip.items), room // 2 if strip.headline else 4) or 1
+        for start in range(0, len(strip.items), each):
+            line = strip.items[start : start + each]
+            count = each if not strip.headline or start else len(line)
+            edges = [left + round(room * at / max(count, 4 * (not strip.headline))) for at in range(len(line) + 1)]
+            for (label, value), first, last in zip(line, edges, edges[1:], strict=False):
+                self._cell(row, first, last - first, label, SMALL | band | {"valign": "bottom"})
+                self._cell(
+                    row + 1, first, last - first, value, big | band | {"align": "left", "valign": "top"}, repeats=True
+                )
+            self._tall(row + 1, 19 if strip.headline else ROW_POINTS)
+            row += 2
+        return row
+
+    def _paragraphs(self, block: Text, row: int, left: int, room: int) -> int:
+        row = self._heading(row, left, room, block.title)
+        frame = {"valign": "top"} | ({"font_color": look.CONSTRUCTION} if block.alert else {})
+        for number, line in enumerate(block.lines):
+            self._cell(row + number, left, room, Cell(line), frame)
+        return row + len(block.lines)
+
+    def _beside(self, block: Beside, row: int, left: int, room: int) -> int:
+        needs = [max(map(_columns_needed, stack)) for stack in block.stacks]
+        gaps = [not all(isinstance(it, Chart) for it in walk(stack)) for stack in block.stacks[:-1]]
+        spare = room - sum(gaps) - sum(needs)
+        if spare < 0:
+            return self._stack(tuple(inner for stack in block.stacks for inner in stack), row, left, room)
+        for _ in range(spare):
+            needs[min(range(len(needs)), key=lambda at: needs[at] / block.widths[at])] += 1
+        starts = [left + sum(needs[:at]) + sum(gaps[:at]) for at in range(len(needs))]
+        return max(self._stack(stack, row, *place) for stack, *place in zip(block.stacks, starts, needs, strict=True))
+
+    def _block(self, block: Block, row: int, left: int, room: int) -> int:
+        match block:
+            case Grid():
+                return self._grid(block, row, left, room)
+            case Strip():
+                return self._strip(block, row, left, room)
+            case Text():
+                return self._paragraphs(block, row, left, room)
+            case Beside():
+                return self._beside(block, row, left, room)
+        row = self._heading(row, left, room, block.title)
+        rows = math.ceil((block.height + 8) / look.MM_PER_POINT / ROW_POINTS)
+        self.charts.append((block, row, left, rows, room))
+        return row + rows
+
+    def _stack(self, blocks: tuple[Block, ...], row: int, left: int, room: int) -> int:
+        for block in blocks:
+            row = self._block(block, row, left, room) + 1
+        return row - 1
+
+    def _title(self) -> int:
+        page, report = self.page, self.report
+        large = self.styles.get(font_size=15, bold=True, font_color=look.ACCENT, shrink=True)
+        self.text(0, 0, self.width - 4 * bool(page.test), page.title, large)
+        if page.test:
+            self.text(
+                0, self.width - 4, 4, page.name, self.styles.get(font_size=12, bold=True, align="right", shrink=True)
+            )
+        rule = self.styles.get(font_color=look.GREY, bottom=2, bottom_color=look.ACCENT)
+        self.text(1, 0, self.width, page.subtitle if page.test else page.subtitle or report.title, rule)
+        self._tall(0, 22)
+        return 3
+
+    def _closing(self) -> tuple[Block, ...]:
+        page, lang = self.page, self.report.lang
+        notes = tuple(f"[{number}] {note}" for number, note in enumerate(page.notes, 1))
+        blocks: list[Block] = [Text(notes, say("heading_notes", lang))] if notes else []
+        if page.signed_by:
+            labels = (Cell(quantity(key).label(lang), "label") for key in ("tested_by", "checked_by"))
+            blocks.append(Strip(tuple(zip(labels, map(Cell, page.signed_by), strict=True))))
+        return tuple(blocks)
+
+    def _key(self, row: int) -> int:
+        row = self._heading(row, 0, self.width, say("heading_key", self.report.lang))
+        for number, (role, properties) in enumerate(ROLES.items()):
+            self.text(row + number, 0, 1, "123", self.styles.get(align="center", **properties))
+            self._cell(row + number, 1, self.width - 1, Cell(say(f"key_{role}", self.report.lang)), {})
+        return row + len(ROLES) + 1
+
+    def lay_out(self, with_key: bool) -> None:
+        ends = [self._title()]
+        for block in (*self.page.blocks, *self._closing()):
+            ends.append(self._block(block, ends[-1], 0, self.width) + 1)
+        if with_key:
+            ends.append(self._key(ends[-1]))
+        self.sheet.set_default_row(ROW_POINTS)
+        self.sheet.set_column_pixels(0, self.width - 1, COLUMN_PIXELS)
+        for row, points in self.heights.items():
+            self.sheet.set_row(row, points)
+        self._set_up_printing(ends)
+
+    def _set_up_printing(self, ends: list[int]) -> None:
+        sheet, paper = self.sheet, look.Paper.named(self.report.paper, landscape=self.width > 16)
+        sheet.hide_gridlines(2)
+        sheet.set_paper(1 if self.report.paper == "letter" else 9)
+        if paper.width > paper.height:
+            sheet.set_landscape()
+        sheet.set_margins(0.6, 0.6, 0.7, 0.7)
+        sheet.print_area(0, 0, ends[-1] - 2, self.width - 1)
+        head = [flat(words)[:60].replace("&", "&&") for words in (self.report.laboratory, self.report.title)]
+        font = f'&8&"{FONT}"'
+        sheet.set_header(f"&L{font}{head[0]}&R{font}{head[1]}")
+        sheet.set_footer(f"&R{font}" + say("page_of", self.report.lang, number="&P", total="&N"))
+        room = (paper.height - 36) / (paper.width - 30.5) * self.width * COLUMN_PIXELS * 0.75
+        tops = [0.0]
+        for row in range(ends[-1]):
+            tops.append(tops[-1] + self.heights.get(row, ROW_POINTS))
+        if tops[-1] < 1.35 * room:
+            sheet.fit_to_pages(1, 1)
+            return
+        # Break between blocks, never through a chart.
+        breaks = [0]
+        for start, end in pairwise(ends):
+            if tops[end] - tops[breaks[-1]] > room * 0.97 and tops[start] - tops[breaks[-1]] > room / 3:
+                breaks.append(start)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_h_pagebreaks(breaks[1:])
+
+    def side_columns(self, title: str, headings: list[Cell]) -> int:
+        """Room outside the print area. Values start in row 3 of the column returned."""
+        first = self.side_column
+        self.side_column += len(headings)
+        self.sheet.set_column_pixels(first, self.side_column - 1, 2 * COLUMN_PIXELS)
+        if title:
+            self.text(0, first, 1, title, self.styles.get(**SMALL))
+        for column, heading in enumerate(headings, first):
+            self.text(1, column, 1, _words(heading), self.styles.get(bold=True, align="right", shrink=True))
+        return first

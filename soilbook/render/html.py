@@ -1,0 +1,119 @@
+"""Blocks as HTML, for the self-contained report and for the PDF."""
+
+import base64
+import math
+from functools import cache, partial
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from soilbook.document.blocks import SUB, Beside, Chart, Grid, Part, Report, Strip, flat, runs, walk
+from soilbook.glossary import quantity, say
+from soilbook.installation import folder
+from soilbook.render import look
+from soilbook.render.columns import fitted
+from soilbook.render.look import Paper
+from soilbook.render.plots import draw_chart, inline_svg
+
+FACES = (("Regular", 400, "normal"), ("Semibold", 600, "normal"), ("It", 400, "italic"))
+
+
+def rich(text: str) -> Markup:
+    tagged = (
+        Markup("<{0}>{1}</{0}>").format("sub" if mark == SUB else "sup", words) if mark else escape(words)
+        for mark, words in runs(text)
+    )
+    return Markup("").join(tagged)
+
+
+def _strip_lines(strip: Strip, room: float) -> list[list[tuple[Any, Any, float]]]:
+    """Its items in lines, each with its width as a percentage."""
+    size = 12.5 if strip.headline else 9
+    needs = [
+        min(
+            room,
+            max(look.text_width(label.text, 7.5), look.text_width(value.text, size) + look.text_width(value.aside, 9))
+            + 6,
+        )
+        for label, value in strip.items
+    ]
+    count = math.ceil(sum(needs) / room)
+    lines: list[list[int]] = [[]]
+    for at, need in enumerate(needs):
+        taken = sum(needs[other] for other in lines[-1])
+        if lines[-1] and (taken + need > room or (taken > sum(needs) / count and len(lines) < count)):
+            lines.append([])
+        lines[-1].append(at)
+    spare = [(room - sum(needs[at] for at in line)) / max(len(line), 4) for line in lines]
+    return [
+        [(*strip.items[at], 100 * (needs[at] + more) / room) for at in line]
+        for line, more in zip(lines, spare, strict=True)
+    ]
+
+
+def _is_short(block: Beside) -> bool:
+    """Whether it should go to the next page whole, rather than break."""
+    grids = ([inner for inner in walk(stack) if isinstance(inner, Grid)] for stack in block.stacks)
+    return all(sum(len(grid.rows) + 2 for grid in stack) < 32 for stack in grids)
+
+
+def _clipped(text: str, room: float) -> str:
+    """A running head, cut at a word to fit its line."""
+    words = text.split()
+    while len(words) > 1 and look.text_width(" ".join(words), 7.5) > room:
+        words[-2:] = [words[-2].rstrip(",;") + "…"]
+    return " ".join(words)[: int(room / 1.2)]
+
+
+def _picture(lang: str, shrink: float, paged: bool, chart: Chart, width: float) -> Markup:
+    svg, height = draw_chart(chart, width, lang, height=max(chart.height * shrink, min(chart.height, 42)))
+    if not paged:
+        return Markup(inline_svg(svg))
+    # As an image, the drawing's elements are spared the page's style sheet.
+    source = base64.b64encode(svg).decode()
+    return Markup(f'<img style="width:{width:.2f}mm;height:{height:.2f}mm" src="data:image/svg+xml;base64,{source}">')
+
+
+@cache
+def _environment() -> Environment:
+    loader = FileSystemLoader(folder("templates") / "pages")
+    pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    pages.filters |= {"rich": rich, "flat": flat, "kind": lambda block: type(block).__name__}
+    pages.globals |= {
+        "fitted": fitted,
+        "strip_lines": _strip_lines,
+        "is_short": _is_short,
+        "clipped": _clipped,
+        "look": look,
+    }
+    return pages
+
+
+def fill(template: str, lang: str, *, shrink: float = 1, paged: bool = True, **values: Any) -> str:
+    """One of `templates/pages`. `shrink` scales the height of charts."""
+    calls = {
+        "t": lambda key, **more: say(key, lang, **more),
+        "label": lambda key: quantity(key).label(lang),
+        "picture": partial(_picture, lang, shrink, paged),
+    }
+    return _environment().get_template(template).render(lang=lang, paged=paged, shrink=shrink, **calls, **values)
+
+
+@cache
+def style_sheet() -> str:
+    """With the fonts inside it, so that pages are the same on every machine."""
+    fonts = [(base64.b64encode(look.font_file(name).read_bytes()).decode(), *face) for name, *face in FACES]
+    return fill("pages.css", "en", fonts=fonts)
+
+
+def part_html(part: Part, lang: str, paper: str, shrink: float = 1) -> str:
+    return fill("part.html", lang, shrink=shrink, part=part, paper=Paper.named(paper, part.landscape))
+
+
+def html_report(report: Report) -> str:
+    anchors = {page.test: number for number, page in enumerate(report.pages()) if page.test}
+    paper = Paper.named(report.paper)
+    return fill(
+        "report.html", report.lang, paged=False, report=report, paper=paper, anchors=anchors, css=Markup(style_sheet())
+    )

@@ -1,0 +1,63 @@
+"""Lays HTML out as PDF pages with WeasyPrint."""
+
+import contextlib
+import io
+import sys
+from functools import cache
+from typing import Any
+
+from soilbook.document.blocks import Part
+from soilbook.notices import Refusal
+from soilbook.render.html import part_html, style_sheet
+
+_INSTALL = {
+    "darwin": "brew install pango",
+    "win32": "pacman -S mingw-w64-x86_64-pango (in the shell of MSYS2, from msys2.org)",
+}
+_INSTALL_LINUX = "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
+# A last page that is emptier than this is worth a tighter layout.
+NEARLY_EMPTY = 0.4
+SHRINKS = (0.85, 0.65)
+
+
+@cache
+def weasyprint() -> Any:
+    try:
+        # Without Pango it prints a page of advice before it fails.
+        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+            import weasyprint
+    except OSError:
+        raise Refusal("no_pango", command=_INSTALL.get(sys.platform, _INSTALL_LINUX)) from None
+    return weasyprint
+
+
+@cache
+def _style() -> tuple[Any, Any, Any]:
+    library = weasyprint()
+    from weasyprint.text.fonts import FontConfiguration
+
+    # Nothing in a page may make it read a file or reach the network.
+    fetcher = library.urls.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
+    fonts = FontConfiguration()
+    return library.CSS(string=style_sheet(), font_config=fonts, url_fetcher=fetcher), fonts, fetcher
+
+
+def lay_out(html: str) -> Any:
+    css, fonts, fetcher = _style()
+    return weasyprint().HTML(string=html, url_fetcher=fetcher).render(stylesheets=[css], font_config=fonts)
+
+
+def _last_page_filled(document: Any) -> float:
+    page = document.pages[-1]
+    return float(page.anchors["end"][1] / page.height) if "end" in page.anchors else 1.0
+
+
+def part_pdf(part: Part, lang: str, paper: str) -> bytes:
+    document = lay_out(part_html(part, lang, paper))
+    if len(document.pages) > 1 and _last_page_filled(document) < NEARLY_EMPTY:
+        for shrink in SHRINKS:
+            tighter = lay_out(part_html(part, lang, paper, shrink))
+            if len(tighter.pages) < len(document.pages):
+                document = tighter
+                break
+    return bytes(document.write_pdf())

@@ -1,0 +1,53 @@
+"""The colours, font and paper that all formats share."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from soilbook.document.blocks import flat
+
+ACCENT = "#17567d"
+INK = "#1f2933"
+GREY = "#66727f"
+RULE = "#d5dbe1"
+SHADE = "#f1f4f7"
+BAND = "#eaf0f5"
+CONSTRUCTION = "#b4530f"
+
+# Marker and dash change with the colour, so that a photocopy still tells series apart.
+COLOURS = (ACCENT, CONSTRUCTION, "#2f7d5b", "#7a4a94", "#8a7500", "#444c55", "#b0304f", "#2a8fb0")
+MARKERS = ("circle", "square", "triangle", "diamond", "down", "plus", "cross")
+DASHES = ((), (5, 2), (1.2, 1.6), (6, 1.6, 1.2, 1.6), (3, 3), (8, 2, 1.2, 2, 1.2, 2))
+
+FONT = "Source Sans Pro"
+MM_PER_POINT = 25.4 / 72
+SIDE_MARGIN = 16  # mm
+
+
+def font_file(weight: str = "Regular") -> Path:
+    import font_source_sans_pro
+
+    return Path(font_source_sans_pro.font_directory, f"SourceSansPro-{weight}.ttf")
+
+
+def text_width(text: str, points: float) -> float:
+    """In mm, near enough to share out columns: digits are half an em wide in this font."""
+    ems = sum(
+        0.27 if it in " \u00a0.,:;'′iljtI()/-" else 0.8 if it in "mwMW%" else 0.6 if it.isupper() else 0.52
+        for it in flat(text)
+    )
+    return ems * points * MM_PER_POINT
+
+
+@dataclass(frozen=True, slots=True)
+class Paper:
+    width: float  # mm
+    height: float
+
+    @classmethod
+    def named(cls, name: str, landscape: bool = False) -> "Paper":
+        sides = (215.9, 279.4) if name == "letter" else (210.0, 297.0)
+        return cls(*(sides[::-1] if landscape else sides))
+
+    @property
+    def text_width(self) -> float:
+        return self.width - 2 * SIDE_MARGIN
