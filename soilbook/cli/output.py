@@ -5,12 +5,16 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from soilbook.glossary import quantity, show
 from soilbook.glossary.numbers import plain
 from soilbook.notices import Notice
+
+if TYPE_CHECKING:
+    from soilbook.analysis import Result
 
 
 def complain(message: str) -> None:
@@ -58,6 +62,20 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], form: str)
         click.echo("[" + ",\n ".join(records) + "]")
     else:
         _print_table(columns, list(rows))
+
+
+def print_headlines(results: "Iterable[Result]") -> None:
+    """Each test's main results, rounded as its page rounds them."""
+    rows = []
+    for result in results:
+        lines = [("failed", "", "", "")] if result.error else []
+        own = (key for key in result.sheet.fields if quantity(key).kind == "number")
+        for key in () if result.error else result.method.headline or own:
+            if (value := result.get(key)) is not None:
+                lines.append((key, show(key, value, "en"), quantity(key).unit, result.origin(key)))
+        rows += [(*result.sheet.id, result.method_name, *line) for line in lines or [("no result", "", "", "")]]
+    if rows:
+        print_rows(("programme", "test", "method", "quantity", "value", "unit", "origin"), rows, "table")
 
 
 @contextmanager

@@ -1,37 +1,33 @@
 import click
 
+from soilbook.cli import options
+
 
 @click.command("analyse")
-@click.argument("paths", nargs=-1, required=True)
-@click.option("--format", "form", default="table")
-def command(paths: tuple[str, ...], form: str) -> None:
-    """Print the results of sheets. Nothing is stored."""
-    from soilbook.analysis import Analyser
-    from soilbook.cli.output import print_rows, tell
-    from soilbook.glossary import quantity
-    from soilbook.sheets import read_paths
+@options.paths
+@options.row_format
+@options.verbose
+@options.db
+def command(paths: tuple[str, ...], form: str, verbose: bool, db: str | None) -> None:
+    """Print the results of sheets, and store nothing.
 
-    batch = read_paths(paths)
-    analyser = Analyser([*batch.tests, *batch.linked])
-    results = [analyser.result(sheet) for sheet in batch.tests]
-    errors = [*batch.errors, *(result.error for result in results if result.error)]
-    for notice in errors:
-        tell(notice, "error")
-    for notice in (notice for result in results for notice in result.warnings):
-        tell(notice, "warning")
-    rows = (
-        (
-            *result.sheet.id,
-            result.method_name,
-            row.table,
-            row.row,
-            row.quantity,
-            row.value,
-            quantity(row.quantity).unit,
-            row.origin,
-        )
-        for result in results
-        for row in result.rows()
-    )
-    print_rows(("programme", "test", "method", "table", "row", "quantity", "value", "unit", "origin"), rows, form)
-    raise SystemExit(bool(errors))
+    The table shows each test's headline results; csv and json hold every value.
+    """
+    from soilbook import jobs
+    from soilbook.catalogue.queries import LONG_COLUMNS, long_rows
+    from soilbook.cli import steps
+    from soilbook.cli.output import print_headlines, print_rows
+
+    batch, results = jobs.analyse_paths(paths, jobs.catalogue_path(db))
+    if form == "table":
+        print_headlines(results)
+    else:
+        print_rows(LONG_COLUMNS, (row for result in results for row in long_rows(result)), form)
+    if verbose:
+        steps.list_passed_over(batch)
+    errors = [("", error) for error in batch.errors] + [(it.sheet.programme, it.error) for it in results if it.error]
+    warned = [(sheet.programme, sheet.warnings) for sheet in batch.programmes]
+    warned += [(result.sheet.programme, tuple(result.warnings)) for result in results]
+    warnings = [(programme, notice) for programme, notices in warned for notice in notices]
+    steps.tell_all(errors, warnings, several=len({result.sheet.programme for result in results}) > 1)
+    raise SystemExit(1 if errors else 0)

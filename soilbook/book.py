@@ -1,0 +1,121 @@
+"""The Python interface. It mirrors the command line, and gives DataFrames."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from soilbook import jobs
+from soilbook.catalogue import Selection, Store, queries
+from soilbook.catalogue.importing import import_batch
+from soilbook.glossary import LANGUAGES
+from soilbook.notices import Notice, Refusal, suggestion
+from soilbook.sheets import read_paths
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Names = str | Iterable[str]
+Location = str | os.PathLike[str]
+
+# Input that soilbook cannot use. Its text gives the place, the cause and the remedy.
+SoilbookError = Refusal
+
+
+class SheetWarning(UserWarning):
+    """A sheet failed, and the others were still analysed."""
+
+
+def _frame(rows: queries.Rows) -> "DataFrame":
+    import pandas as pd
+
+    frame = pd.DataFrame(list(rows.rows), columns=list(rows.columns))
+    return frame.astype({"row": "Int64"}) if "row" in frame else frame
+
+
+def _names(names: Names) -> tuple[str, ...]:
+    return tuple(filter(None, [names] if isinstance(names, str) else names))
+
+
+def _one_of(typed: str, allowed: Iterable[str]) -> str:
+    if typed not in (allowed := list(allowed)):
+        raise Refusal("unknown_choice", typed=typed, allowed=allowed, hint=suggestion(typed, allowed))
+    return typed
+
+
+def _pass_on(unreadable: list[Notice], failed: Iterable[Notice]) -> None:
+    for notice in failed:
+        if notice not in unreadable:
+            warnings.warn(str(notice), SheetWarning, stacklevel=3)
+    if unreadable:
+        raise Refusal(unreadable[0])
+
+
+def analyse(*paths: Location) -> "DataFrame":
+    """The long table of the sheets in some files or folders. Nothing is stored."""
+    batch, results = jobs.analyse_paths(paths, jobs.catalogue_path(None))
+    _pass_on([] if results else batch.errors, [*batch.errors, *(result.error for result in results if result.error)])
+    return _frame(queries.Rows(queries.LONG_COLUMNS, (row for result in results for row in queries.long_rows(result))))
+
+
+class Catalogue:
+    """A catalogue file, which is created if it does not exist."""
+
+    def __init__(self, path: Location | None = None) -> None:
+        self._store = Store(jobs.catalogue_path(path), create=True)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._store.close()
+
+    def add(self, *paths: Location, programme: str = "") -> "DataFrame":
+        """Store sheets, and say of each test whether it is new, changed, unchanged, withdrawn and so on."""
+        batch = read_paths(paths, programme)
+        outcome = import_batch(self._store, batch)
+        _pass_on([] if outcome.changes else batch.errors, (notice for _, notice in outcome.errors))
+        rows = [(*test, change) for test, change in outcome.changes.items()]
+        return _frame(queries.Rows(("programme", "test", "change"), rows))
+
+    def results(
+        self,
+        *,
+        programme: Names = (),
+        method: Names = (),
+        sample: Names = (),
+        specimen: Names = (),
+        test: Names = (),
+        quantity: Names = (),
+        wide: bool = False,
+    ) -> "DataFrame":
+        """The long table, or one row for each test."""
+        selection = Selection(*map(_names, (programme, method, sample, specimen, test)))
+        with jobs.reading(self._store) as store:
+            return _frame(queries.results(store, selection, _names(quantity), wide=wide))
+
+    def report(
+        self,
+        programme: str,
+        *,
+        recipe: Location = "",
+        out: Location = "out",
+        format: Names = ("pdf", "xlsx"),
+        lang: str = "",
+        paper: str = "a4",
+        method: Names = (),
+        sample: Names = (),
+        test: Names = (),
+    ) -> list[Path]:
+        """Write a programme's report, and return its files."""
+        from soilbook.render import FORMATS, write_report
+
+        forms = [_one_of(form.strip(), FORMATS) for names in _names(format) for form in names.split(",")]
+        selection = Selection(methods=_names(method), samples=_names(sample), tests=_names(test))
+        options = {"lang": lang and _one_of(lang, LANGUAGES), "paper": _one_of(paper, ("a4", "letter"))}
+        report = jobs.compose_report(self._store, programme, selection, recipe=os.fspath(recipe), **options)
+        return write_report(report, forms, Path(out))

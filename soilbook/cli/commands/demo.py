@@ -1,0 +1,37 @@
+from pathlib import Path
+
+import click
+
+from soilbook.cli import options
+
+
+@click.command("demo")
+@options.out
+@click.option("--db", metavar="FILE", help="The catalogue. Default: DIR/soilbook.db, apart from your own.")
+def command(out: Path, db: str | None) -> None:
+    """Build the example programmes, and say what to open.
+
+    They are copied to DIR/input. A file that is already there is kept, with your edits.
+    """
+    import shutil
+    from contextlib import closing
+
+    from soilbook.catalogue import Selection, Store
+    from soilbook.cli import steps
+    from soilbook.cli.output import inform
+    from soilbook.installation import folder
+    from soilbook.sheets import read_paths
+
+    examples, copy = folder("input"), out / "input"
+    for source in filter(Path.is_file, examples.rglob("*")):
+        if not (target := copy / source.relative_to(examples)).exists():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, target)
+    catalogue = Path(db) if db else out / "soilbook.db"
+    with closing(Store(catalogue, create=True)) as store:
+        written, well = steps.build(store, read_paths([copy]), Selection(), quiet=True, forms=("pdf", "xlsx"), out=out)
+    if written:
+        first = max(written, key=lambda path: (path.suffix == ".pdf", path.stat().st_size))
+        inform(f"\nOpen {first}, and the workbook beside it. The sheets are in {copy}.")
+        inform(f"Change a reading there, then run: soilbook build {copy} -o {out} --db {catalogue}")
+    raise SystemExit(0 if well else 1)

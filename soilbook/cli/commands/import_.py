@@ -1,0 +1,25 @@
+import click
+
+from soilbook.cli import options
+
+
+@click.command("import")
+@options.paths
+@click.option("--programme", default="", metavar="ID", help="Put all that is read into this programme.")
+@click.option("--dry-run", is_flag=True, help="Say what would change, and store nothing.")
+@options.verbose
+@options.db
+def command(paths: tuple[str, ...], programme: str, dry_run: bool, verbose: bool, db: str | None) -> None:
+    """Store sheets in the catalogue, and say what changed."""
+    from contextlib import closing
+
+    from soilbook import jobs
+    from soilbook.cli import steps
+    from soilbook.sheets import read_paths
+
+    batch = read_paths(paths, programme)
+    if verbose:
+        steps.list_passed_over(batch)
+    with closing(jobs.store_for(batch, jobs.catalogue_path(db), dry_run=dry_run)) as store:
+        outcome = steps.store_batch(store, batch, dry_run=dry_run)
+    raise SystemExit(1 if outcome.errors else 0)

@@ -1,0 +1,24 @@
+import click
+
+from soilbook.cli import options
+
+
+@click.command("methods")
+@click.argument("method", required=False)
+@click.option("--lang", type=click.Choice(["en", "fr"]), default="en", help="The language of the labels.")
+@options.row_format
+def command(method: str | None, lang: str, form: str) -> None:
+    """List the methods, or one method's labels, units and results."""
+    from soilbook.cli.output import print_rows
+    from soilbook.document.reference import LABEL_COLUMNS, label_rows
+    from soilbook.glossary import say
+    from soilbook.methods import all_methods, find_method
+    from soilbook.notices import Refusal, suggestion
+
+    if not method:
+        rows = [(name, say(name, lang), it.standard) for name, it in all_methods().items()]
+        print_rows(("method", "title", "standard"), rows, form)
+    elif found := find_method(method):
+        print_rows(LABEL_COLUMNS, label_rows(found, lang), form)
+    else:
+        raise Refusal("unknown_method", typed=method, hint=suggestion(method, all_methods()))

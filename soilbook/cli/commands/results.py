@@ -1,0 +1,21 @@
+from typing import Any
+
+import click
+
+from soilbook.cli import options
+
+
+@click.command("results")
+@click.option("--quantity", "keys", multiple=True, callback=options.comma_list(), metavar="KEY,...", help="Only these.")
+@click.option("--wide", is_flag=True, help="One row for each test, with its whole-test values.")
+@options.selecting()
+@options.row_format
+@options.db
+def command(keys: tuple[str, ...], wide: bool, form: str, db: str | None, **flags: Any) -> None:
+    """Print stored results as one long table."""
+    from soilbook import jobs
+    from soilbook.catalogue.queries import results
+    from soilbook.cli.output import print_rows
+
+    with jobs.opened(db) as store:
+        print_rows(*results(store, options.selection_of(flags), keys, wide=wide), form)

@@ -1,0 +1,87 @@
+"""The flags that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from soilbook.catalogue import Selection
+
+Decorator = Callable[[Any], Any]
+SELECTORS = ("programme", "method", "sample", "specimen", "test")
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def comma_list(*allowed: str) -> Callable[[Any, Any, tuple[str, ...]], tuple[str, ...]]:
+    """For a repeatable option whose values may also be joined by commas."""
+
+    def split(context: Any, parameter: Any, values: tuple[str, ...]) -> tuple[str, ...]:
+        items = tuple(dict.fromkeys(item.strip() for value in values for item in value.split(",") if item.strip()))
+        if wrong := [item for item in items if allowed and item not in allowed]:
+            raise click.BadParameter(f"{wrong[0]!r} is not one of {', '.join(allowed)}.")
+        return items
+
+    return split
+
+
+def selecting(*names: str) -> Decorator:
+    help_text = "Only this {}. Repeatable; * stands for any text."
+    return together(
+        *(
+            click.option(f"--{name}", f"{name}s", multiple=True, metavar="ID", help=help_text.format(name))
+            for name in names or SELECTORS
+        )
+    )
+
+
+def selection_of(flags: dict[str, Any]) -> "Selection":
+    """Takes the selection flags out of a command's arguments."""
+    from soilbook.catalogue import Selection
+
+    return Selection(**{f"{name}s": flags.pop(f"{name}s", ()) for name in SELECTORS})
+
+
+db = click.option("--db", metavar="FILE", help="The catalogue. Default: $SOILBOOK_DB, else soilbook.db here.")
+paths = click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+verbose = click.option("--verbose", "-v", is_flag=True, help="Also list the files that were passed over.")
+row_format = click.option(
+    "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", help="How to print the rows."
+)
+lang = click.option("--lang", type=click.Choice(["en", "fr"]), help="Default: the programme's language, else English.")
+out = click.option(
+    "--out",
+    "-o",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="out",
+    show_default=True,
+    metavar="DIR",
+    help="Where to write.",
+)
+reporting = together(
+    click.option("--recipe", metavar="NAME|FILE", help="Default: the programme's report.toml, else annexes."),
+    click.option(
+        "--format",
+        "forms",
+        multiple=True,
+        default=["pdf,xlsx"],
+        callback=comma_list("pdf", "xlsx", "html"),
+        metavar="pdf,xlsx,html",
+        help="Default: pdf,xlsx.",
+    ),
+    lang,
+    click.option(
+        "--paper", type=click.Choice(["a4", "letter"], case_sensitive=False), default="a4", help="Default: a4."
+    ),
+    out,
+    selecting("method", "sample", "test"),
+)

@@ -1,0 +1,79 @@
+"""Importing and reporting as the terminal shows them. `build` and `demo` are these two in a row."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from soilbook import jobs
+from soilbook.catalogue import Selection, Store
+from soilbook.catalogue.importing import CHANGES, Imported, import_batch
+from soilbook.cli.output import complain, inform, progress_bar, tell
+from soilbook.notices import Notice, Refusal
+from soilbook.sheets import Batch
+
+
+def tell_all(errors: Sequence[tuple[str, Notice]], warnings: Sequence[tuple[str, Notice]], several: bool) -> None:
+    """Errors last, where they are seen. A fault that a register's tests share is told once."""
+    for level, notices in (("warning", warnings), ("error", errors)):
+        for (programme, _), notice in {(programme, str(notice)): notice for programme, notice in notices}.items():
+            tell(notice, level, f"{programme}: " if several and programme else "")
+
+
+def list_passed_over(batch: Batch) -> None:
+    for path in batch.passed_over:
+        inform(f"{path}: passed over, not a data sheet")
+
+
+def store_batch(store: Store, batch: Batch, *, dry_run: bool = False, quiet: bool = False) -> Imported:
+    outcome = import_batch(store, batch, dry_run=dry_run)
+    tell_all(outcome.errors, [] if quiet else outcome.warnings, len(outcome.programmes) > 1)
+    by_programme: dict[str, dict[str, str]] = {name: {} for name in outcome.programmes}
+    for (programme, test), change in outcome.changes.items():
+        by_programme.setdefault(programme, {})[test] = change
+    for programme, changes in by_programme.items():
+        counts = Counter(changes.values())
+        parts = [f"{counts[change]} {change}" for change in CHANGES if counts[change]] or ["no tests"]
+        edited = programme in outcome.described and len(changes) > counts["new"]
+        click.echo(f"{programme}: {', '.join(parts)}" + "; its own sheet changed" * edited + " (dry run)" * dry_run)
+        for change in (change for change in CHANGES if change != "unchanged" and 0 < counts[change] < len(changes)):
+            click.echo(f"  {change}: {', '.join(test for test, it in changes.items() if it == change)}")
+    return outcome
+
+
+def write_reports(
+    store: Store, programmes: Iterable[str], selection: Selection, forms: Sequence[str], out: Path, **options: Any
+) -> tuple[list[Path], list[tuple[str, Notice]], bool]:
+    """The files written, the errors of the tests in them, and whether every report was written."""
+    from soilbook.render import write_report
+
+    written, failed, complete = [], [], True
+    for programme in programmes:
+        try:
+            with progress_bar(programme) as progress:
+                report = jobs.compose_report(
+                    store, programme, selection, **{name: it for name, it in options.items() if it}
+                )
+                paths = write_report(report, forms, out, progress)
+        except Refusal as refusal:
+            complain(str(refusal.notice))
+            complete = False
+            continue
+        click.echo("\n".join(map(str, paths)))
+        written += paths
+        failed += [(programme, result.error) for result in report.results.values() if result.error]
+    return written, failed, complete
+
+
+def build(
+    store: Store, batch: Batch, selection: Selection, *, quiet: bool = False, **options: Any
+) -> tuple[list[Path], bool]:
+    """Returns the files written, and whether all went well."""
+    outcome = store_batch(store, batch, quiet=quiet)
+    # A programme that the selection leaves empty is passed over, unless all are.
+    holding = [name for name in outcome.programmes if any(map(selection.holds, store.sheets(name)))]
+    written, failed, complete = write_reports(store, holding or outcome.programmes, selection, **options)
+    tell_all([error for error in failed if error not in outcome.errors], [], len(outcome.programmes) > 1)
+    return written, complete and not failed and not outcome.errors

@@ -1,0 +1,66 @@
+"""The jobs that run through several stages. The command line and the Python interface both call these."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from soilbook.analysis import Analyser, Result
+from soilbook.catalogue import Selection, Store
+from soilbook.catalogue.results import refresh
+from soilbook.sheets import Batch, Sheet, read_paths
+
+if TYPE_CHECKING:
+    from soilbook.document.blocks import Report
+
+Paths = Iterable[str | os.PathLike[str]]
+
+
+def catalogue_path(named: str | os.PathLike[str] | None) -> Path:
+    return Path(named or os.environ.get("SOILBOOK_DB") or "soilbook.db")
+
+
+@contextmanager
+def reading(store: Store) -> Iterator[Store]:
+    """One unchanging state of a catalogue, with its results up to date."""
+    refresh(store)
+    with store.transaction():
+        yield store
+
+
+@contextmanager
+def opened(named: str | os.PathLike[str] | None) -> Iterator[Store]:
+    with closing(Store(catalogue_path(named))) as store, reading(store):
+        yield store
+
+
+def store_for(batch: Batch, path: Path, *, dry_run: bool = False) -> Store:
+    """The catalogue to import into. No file is created for a batch that will store nothing."""
+    stores_nothing = dry_run or not (batch.tests or batch.programmes)
+    return Store(Path(":memory:") if stores_nothing and not path.exists() else path, create=True)
+
+
+def analyse_paths(paths: Paths, catalogue: Path) -> tuple[Batch, list[Result]]:
+    """Stores nothing. The catalogue, if there is one, is opened only for a link that the folders cannot settle."""
+    batch = read_paths(paths)
+    stores: list[Store] = []
+
+    def elsewhere(test: tuple[str, str]) -> Sheet | None:
+        if not stores and catalogue.is_file():
+            stores.append(Store(catalogue))
+        return stores[0].sheet(test) if stores else None
+
+    analyser = Analyser([*batch.tests, *batch.linked], elsewhere)
+    try:
+        return batch, [analyser.result(sheet) for sheet in batch.tests]
+    finally:
+        for store in stores:
+            store.close()
+
+
+def compose_report(store: Store, programme: str, selection: Selection, **options: str) -> "Report":
+    from soilbook.document.compose import compose
+
+    with store.transaction():
+        return compose(store, programme, selection=selection, **options)
