@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -50,6 +51,11 @@ class Cell:
         return cls(value, sheet.at(*where) if len(where) == 2 else Place(*where), *rest)
 
 
+def _state(path: Path) -> tuple[int, ...]:
+    stat = path.stat()
+    return stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
+
+
 class Attachment(NamedTuple):
     """A file known by its SHA-256, read only when needed."""
 
@@ -63,11 +69,14 @@ class Attachment(NamedTuple):
     @classmethod
     def of_file(cls, path: Path) -> "Attachment":
         with path.open("rb") as file:
+            state = _state(path)
+            # Some disks keep times to 2 s, so a file that was just written could change again and not show it.
+            settled = time.time() - path.stat().st_mtime > 2
             sha256 = hashlib.file_digest(file, "sha256").hexdigest()
 
         def read() -> bytes:
             content = path.read_bytes()
-            if hashlib.sha256(content).hexdigest() != sha256:
+            if not (settled and _state(path) == state) and hashlib.sha256(content).hexdigest() != sha256:
                 raise Refusal("file_changed", place=Place(str(path)))
             return content
 

@@ -1,8 +1,13 @@
 """A sheet and its record together. The record is synthetic: three cycles of a spring of 20 kPa at 0.5 %."""
 
+import os
+import time
+
 import numpy as np
 import pytest
 
+from soilbook.notices import Refusal
+from soilbook.sheets import Attachment
 from tests.support import analyse_files, analyse_paths, write
 
 SHEET = "method,cyclic-shear\ncontrol,strain\neffective consolidation stress (kPa),100\nrecord,log.txt\n"
@@ -33,3 +38,14 @@ def test_a_record_over_the_limit_is_refused_unread(tmp_path, monkeypatch):
         file.truncate(2 * 10**9 + 1)  # sparse: it takes no room
     monkeypatch.delattr("soilbook.sheets.model.Attachment.of_file")
     assert analyse_paths(tmp_path)["A"].error.key == "record_too_large"
+
+
+@pytest.mark.parametrize("age", [0, 3600])
+def test_a_record_that_changes_after_it_was_listed_is_refused(tmp_path, age):
+    path = write(tmp_path, {"log.txt": "1,2\n"}) / "log.txt"
+    os.utime(path, (time.time() - age,) * 2)
+    record = Attachment.of_file(path)
+    assert record.read() == b"1,2\n"
+    path.write_text("1,3\n")
+    with pytest.raises(Refusal, match="changed"):
+        record.read()
