@@ -60,8 +60,10 @@ def rows_reaching(rising: Samples, levels: Samples) -> Samples:
 def running_median(values: Samples) -> Samples:
     """Over three samples, which removes single spikes. The first and last are kept as they are."""
     smooth = values.copy()
-    low, high = np.minimum(values[:-2], values[2:]), np.maximum(values[:-2], values[2:])
-    np.clip(values[1:-1], low, high, out=smooth[1:-1])
+    before, middle, after = values[:-2], smooth[1:-1], values[2:]
+    bound = np.minimum(before, after)
+    np.maximum(middle, bound, out=middle)
+    np.minimum(middle, np.maximum(before, after, out=bound), out=middle)
     return smooth
 
 
@@ -78,10 +80,23 @@ def noise_of(values: Samples) -> float:
     return float(1.4826 * np.median(np.abs(_spread_out(fourth))) / np.sqrt(70))
 
 
+def _possible_turns(values: Samples, gate: float, block: int = 32) -> NDArray[np.intp]:
+    """Local extremes and the last row. Of a block of rows that spans no more than the gate, only its two extremes."""
+    rising = values[1:] > values[:-1]
+    possible = np.concatenate([[False], rising[1:] != rising[:-1], [True]])
+    if np.count_nonzero(possible) > 2 * len(values) / block:  # noise, on a slow load
+        blocks = values[: len(values) // block * block].reshape(-1, block)
+        starts = np.arange(len(blocks)) * block
+        lowest, highest = starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)
+        quiet = values[highest] - values[lowest] <= gate
+        possible[: blocks.size][np.repeat(quiet, block)] = False
+        possible[lowest[quiet]] = possible[highest[quiet]] = True
+    return np.flatnonzero(possible)
+
+
 def turning_points(values: Samples, gate: float) -> NDArray[np.intp]:
     """The rows of the extremes from which the channel comes back by more than the gate."""
-    rising = values[1:] > values[:-1]
-    rows = np.append(np.flatnonzero(rising[1:] != rising[:-1]) + 1, len(values) - 1)
+    rows = _possible_turns(values, gate)
     found, direction, extreme, extreme_row = [], 0, float(values[0]), 0
     for row, value in zip(rows.tolist(), values[rows].tolist(), strict=True):
         move = value - extreme

@@ -83,7 +83,9 @@ def normalised_energy(strain: Samples, stress: Samples, consolidation_stress: fl
     It includes the stored energy, so it dips after each peak.
     """
     work = np.zeros(len(strain))
-    np.cumsum(np.diff(strain) * (stress[1:] + stress[:-1]), out=work[1:])
+    steps = np.subtract(strain[1:], strain[:-1], out=work[1:])
+    steps *= stress[1:] + stress[:-1]
+    np.cumsum(steps, out=steps)
     work /= 2
     work -= _work_to(work, strain, stress, np.array([start]))[0]
     work[: int(start) + 1] = 0
