@@ -208,10 +208,10 @@ def _unit(key: str, source: Source) -> str:
 
 def _is_false_percentage(key: str, source: Source, values: NDArray[Any]) -> bool:
     """Some files head a void ratio with % although it is the plain number."""
-    entry, known = quantity(key), values[~np.isnan(values)]
-    if entry.unit or canonical(source.unit) != "%" or entry.usual == Interval() or not len(known):
+    entry = quantity(key)
+    if entry.unit or canonical(source.unit) != "%" or entry.usual == Interval() or np.isnan(values).all():
         return False
-    middle = float(np.median(known))
+    middle = float(np.nanmedian(values))
     if middle in entry.usual and middle / 100 in entry.usual:
         raise Refusal("record_unit_missing", key=key, header=str(source.header), example=f"{source.header.number} (-)")
     return middle in entry.usual

@@ -16,10 +16,10 @@ _SECTION = re.compile(r"\[([^\[\]]+)\]")
 
 def is_ini(content: bytes) -> bool:
     """A table under an INI heading is not one: its last lines are readings."""
-    head, tail = content[:20_000].decode(errors="replace"), content[-1_000_000:].decode(errors="replace")
-    last = [line.strip() for line in tail.split("\n")[1:] if line.strip()][-5:]
-    entries = sum("=" in line or line[0] in "[;#" for line in last)
-    return any(_SECTION.fullmatch(line.strip()) for line in head.split("\n")) and 2 * entries >= len(last)
+    if not any(_SECTION.fullmatch(line.strip()) for line in content[:20_000].decode(errors="replace").split("\n")):
+        return False
+    last = [line.strip() for line in content[-1_000_000:].rstrip().rsplit(b"\n", 10)[1:] if line.strip()]
+    return 2 * sum(b"=" in line or line.startswith((b"[", b";", b"#")) for line in last) >= len(last)
 
 
 def _sections(text: str) -> dict[str, list[tuple[str, list[str]]]]:

@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +34,9 @@ from soilbook.sheets.records.splitting import (
     split,
     split_header,
 )
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _HEAD_BYTES = 1_000_000
 MOST_COLUMNS = 1000
@@ -87,7 +90,7 @@ def as_utf8(content: bytes) -> bytes:
 
 
 def _layout(content: bytes, place: Place) -> _Layout:
-    lines = content[:_HEAD_BYTES].decode(errors="replace").split("\n")[:HEAD_LINES]
+    lines = content[:_HEAD_BYTES].decode(errors="replace").split("\n", HEAD_LINES)[:HEAD_LINES]
     delimiter = find_delimiter(lines)
     rows = [split(line, delimiter)[: MOST_COLUMNS + 1] for line in lines]
     if not (found := find_readings(rows)):
@@ -103,7 +106,7 @@ def _layout(content: bytes, place: Place) -> _Layout:
     headers = read_headers(above, filled)
     if max(cells, len(headers)) > MOST_COLUMNS:
         raise Refusal("record_too_wide", place=place, most=MOST_COLUMNS)
-    numbers = numbers_like(body)
+    numbers = numbers_like(body[:: len(body) // 50 + 1])
     numeric = max((at for row in body[:20] for at, cell in enumerate(row[:filled], 1) if is_number(cell)), default=0)
     if not names_fit(above, numeric, max(map(len, body))):
         if delimiter == "," and not numbers.marks:
@@ -131,30 +134,40 @@ def _is_cut(tail: bytes, layout: _Layout) -> bool:
     return not fraction and cell != "0" and len(whole) < len(parts[-1][0]) and parts[-1][0].startswith(whole)
 
 
-def _parse_quickly(content: bytes, offset: int, layout: _Layout) -> Body | None:
-    """With the C parser of pandas. None for what it cannot read line for line."""
+def _frame(content: bytes, offset: int, layout: _Layout, **options: Any) -> "DataFrame | None":
     import pandas as pd
 
-    spaced = layout.delimiter == SPACES
-    first = split(content[offset : offset + _HEAD_BYTES].partition(b"\n")[0].decode(errors="replace"), layout.delimiter)
-    if len(first) > layout.width or (spaced and (layout.stamped or _has_touching_numbers(content, offset))):
-        return None
     source = io.BytesIO(content)
     source.seek(offset)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-            frame = pd.read_csv(
+            frame: DataFrame = pd.read_csv(
                 source,
-                sep=r"\s+" if spaced else layout.delimiter,
+                sep=r"\s+" if layout.delimiter == SPACES else layout.delimiter,
                 header=None,
                 names=range(layout.width),
                 decimal="," if layout.numbers.marks == {","} else ".",
                 skip_blank_lines=False,
-                skipinitialspace=True,
                 engine="c",
+                **options,
             )
     except (ValueError, OverflowError):
+        return None
+    return frame
+
+
+def _parse_quickly(content: bytes, offset: int, layout: _Layout) -> Body | None:
+    """With the C parser of pandas. None for what it cannot read line for line."""
+    spaced = layout.delimiter == SPACES
+    first = split(content[offset : offset + _HEAD_BYTES].partition(b"\n")[0].decode(errors="replace"), layout.delimiter)
+    if len(first) > layout.width or (spaced and (layout.stamped or _has_touching_numbers(content, offset))):
+        return None
+    # Most records are numbers and nothing else, which is quicker to assume than to find out.
+    last = split(content[content.rfind(b"\n", 0, -1) + 1 :].decode().rstrip("\n"), layout.delimiter)
+    all_numbers = all(len(cells) == layout.width and all(map(is_number, cells)) for cells in (first, last))
+    frame = _frame(content, offset, layout, dtype=float, na_filter=False) if all_numbers else None
+    if frame is None and (frame := _frame(content, offset, layout, skipinitialspace=True)) is None:
         return None
     if content.find(b'"', offset) >= 0 and len(frame) != content.count(b"\n", offset) + (content[-1:] != b"\n"):
         return None
