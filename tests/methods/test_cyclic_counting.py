@@ -93,3 +93,13 @@ def test_the_confidence_band_of_three_points():
     x, y = np.exp([0.0, 1, 2]), np.exp([0.01, -0.02, 0.01])
     assert tuple(fit_power_law(x, y)) == pytest.approx((1, 0))
     assert np.log(confidence_band(x, y, np.e)) == pytest.approx([-0.12706 * 2**0.5, 0.12706 * 2**0.5], rel=1e-4)
+
+
+def test_a_long_noisy_record_is_worked_in_batches_without_a_seam():
+    phase = np.arange(100_001) / 5000
+    strain, stress = np.sin(2 * np.pi * phase), 50 * np.sin(2 * np.pi * phase)
+    noisy = strain + np.random.default_rng(0).normal(0, 0.02, len(phase))
+    assert np.array_equal(running_median(noisy)[1:-1], np.median([noisy[:-2], noisy[1:-1], noisy[2:]], axis=0))
+    assert np.allclose(find_cycles(phase, noisy).cycle, phase, atol=0.02)
+    start = (strain[100] + strain[101]) / 2
+    assert np.allclose(normalised_energy(strain, stress, 100, 100.5)[101:], (strain[101:] ** 2 - start**2) / 4)

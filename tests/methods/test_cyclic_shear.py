@@ -6,7 +6,7 @@ import pytest
 from soilbook.glossary import Span
 from soilbook.methods.cyclic.counting import count_as_given
 from soilbook.methods.cyclic.criteria import double_amplitude_reached
-from soilbook.methods.cyclic.loops import History, listed_cycles
+from soilbook.methods.cyclic.loops import listed_cycles
 from tests.methods.cyclic_records import files, notes, phase, reduce, simple_shear, wave
 from tests.support import analyse, analyse_files, example, warnings
 
@@ -148,12 +148,12 @@ def test_a_growing_sine_meets_each_double_amplitude_in_turn(limit):
 def test_the_double_amplitude_agrees_with_a_plain_search(seed):
     random = np.random.default_rng(seed)
     cycle = np.concatenate([[0], np.cumsum(random.uniform(0.01, 0.08, 150))])
-    strain = np.repeat(np.cumsum(random.normal(0, 1, 76)), 2)[:151]  # in pairs, which the median leaves alone
+    strain = np.cumsum(random.normal(0, 1, 151))
     ranges = np.array([np.ptp(strain[(cycle >= n - 1) & (cycle <= n)]) for n in cycle])
-    history = History(count_as_given(cycle), strain, strain, None, strain, 100)
+    count = count_as_given(cycle)
     limit = random.uniform(0.3, 0.99) * ranges.max()
-    assert np.ceil(double_amplitude_reached(history, limit)) == np.argmax(ranges >= limit)
-    assert double_amplitude_reached(history, 1.01 * ranges.max()) is None
+    assert np.ceil(double_amplitude_reached(count, strain, limit)) == np.argmax(ranges >= limit)
+    assert double_amplitude_reached(count, strain, 1.01 * ranges.max()) is None
 
 
 @pytest.mark.parametrize("last", [[0.5, 0.5, 0.95], [0.5, 0.95, 0.8], [0.95, 0.8, 0.8]])

@@ -57,7 +57,9 @@ class Signals:
             rising = stress / (3 if self.pressure_channel == "mean_effective_stress" else 1) - self.pressure
         else:
             rising = -self.pressure
-        return strain, stress, (rising - np.median(rising[: start + 1])) / consolidation_stress
+        ratio = rising - np.median(rising[: start + 1])
+        ratio /= consolidation_stress
+        return strain, stress, ratio
 
 
 def shear_mode_of(record: Record) -> str:

@@ -14,6 +14,7 @@ from soilbook.rules import Refusal
 Samples = NDArray[np.float64]
 
 SHORTFALL = 0.1  # of a half-cycle: a record that stops this near a boundary has reached it
+BATCH = 30_000  # samples that fit the processor's cache
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,24 +61,25 @@ def rows_reaching(rising: Samples, levels: Samples) -> Samples:
 def running_median(values: Samples) -> Samples:
     """Over three samples, which removes single spikes. The first and last are kept as they are."""
     smooth = values.copy()
-    before, middle, after = values[:-2], smooth[1:-1], values[2:]
-    bound = np.minimum(before, after)
-    np.maximum(middle, bound, out=middle)
-    np.minimum(middle, np.maximum(before, after, out=bound), out=middle)
+    for begin in range(0, len(values) - 2, BATCH):
+        part = values[begin : begin + BATCH + 2]
+        middle = smooth[begin + 1 : begin + len(part) - 1]
+        np.maximum(middle, np.minimum(part[:-2], part[2:]), out=middle)
+        np.minimum(middle, np.maximum(part[:-2], part[2:]), out=middle)
     return smooth
 
 
-def _spread_out(values: Samples, most: int = 100_003) -> Samples:
-    """Enough of a long record for a percentile. Random rows, as a stride could keep step with the load."""
-    return values if len(values) <= most else values[np.random.default_rng(0).integers(len(values), size=most)]
+def _some_rows(count: int) -> NDArray[np.intp]:
+    """Enough of a long record for a percentile. They are random, as a stride could keep step with the load."""
+    return np.arange(count) if count <= BATCH else np.random.default_rng(0).integers(count, size=BATCH)
 
 
 def noise_of(values: Samples) -> float:
     """The standard deviation of white noise, from fourth differences, which a smooth load hardly enters."""
     if len(values) < 5:
         return 0.0
-    fourth = np.convolve(values, [1, -4, 6, -4, 1], "valid")
-    return float(1.4826 * np.median(np.abs(_spread_out(fourth))) / np.sqrt(70))
+    fourth = values[_some_rows(len(values) - 4)[:, None] + np.arange(5)] @ [1, -4, 6, -4, 1]
+    return float(1.4826 * np.median(np.abs(fourth)) / np.sqrt(70))
 
 
 def _possible_turns(values: Samples, gate: float, block: int = 32) -> NDArray[np.intp]:
@@ -135,7 +137,7 @@ def _stretched(clock: Samples, values: Samples, due: float, side: float, limit: 
 def find_cycles(clock: Samples, controlled: Samples) -> Count:
     """`clock` is any increasing time, or the row number."""
     values = running_median(controlled)
-    low, high = np.percentile(_spread_out(values), [1, 99])
+    low, high = np.percentile(values[_some_rows(len(values))], [1, 99])
     gate = max(8 * noise_of(controlled), 0.1 * (high - low))
     turns = turning_points(values, gate)
     if len(turns) < 3:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from soilbook.methods.constants import KPA_PER_MPA
-from soilbook.methods.cyclic.counting import Samples, noise_of, running_median
+from soilbook.methods.cyclic.counting import Count, Samples, noise_of, running_median
 from soilbook.methods.cyclic.loops import SHEAR_PER_AXIAL_STRAIN, SHEAR_PER_DEVIATOR, History
 
 UNFILTERED_ROWS = 3  # a loose sand can collapse within so many, and the logger stop there
@@ -31,10 +31,10 @@ def first_reaching(signal: Samples, limit: float, start: int = 0) -> float | Non
     return float(row - (signal[row] - limit) / (signal[row] - signal[row - 1]))
 
 
-def double_amplitude_reached(history: History, limit: float) -> float | None:
+def double_amplitude_reached(count: Count, strain: Samples, limit: float) -> float | None:
     """Where the range of strain from N - 1 to N first reaches the limit."""
-    start = history.count.start
-    strain, cycle = despiked(history.strain)[start:], history.cycle[start:]
+    start = count.start
+    strain, cycle = strain[start:], count.cycle[start:]
     # Cut at whole N, a window is the tail of one block and the head of the next.
     whole = np.arange(np.floor(cycle[0]) + 1, cycle[-1])
     cuts = np.unique([0, *np.searchsorted(cycle, whole, "right"), len(cycle)])

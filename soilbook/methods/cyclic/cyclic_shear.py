@@ -109,6 +109,11 @@ def smooth_ratio(history: History) -> Samples:
     return despiked(history.pore_pressure_ratio)
 
 
+@method.working
+def smooth_strain(history: History) -> Samples:
+    return despiked(history.strain)
+
+
 def _met(row: float | None, key: str, limit: float) -> float:
     if row is None:
         raise NoResult("cyclic_limit_not_reached", key=key, limit=limit)
@@ -124,14 +129,14 @@ def pore_pressure_row(history: History, smooth_ratio: Samples, pore_pressure_rat
 
 
 @method.working
-def single_amplitude_row(history: History, single_amplitude_limit: Value) -> float:
-    row = first_reaching(np.abs(despiked(history.strain)), single_amplitude_limit, history.count.start)
+def single_amplitude_row(history: History, smooth_strain: Samples, single_amplitude_limit: Value) -> float:
+    row = first_reaching(np.abs(smooth_strain), single_amplitude_limit, history.count.start)
     return _met(row, "single_amplitude_limit", single_amplitude_limit)
 
 
 @method.working
-def double_amplitude_row(history: History, double_amplitude_limit: Value) -> float:
-    row = criteria.double_amplitude_reached(history, double_amplitude_limit)
+def double_amplitude_row(history: History, smooth_strain: Samples, double_amplitude_limit: Value) -> float:
+    row = criteria.double_amplitude_reached(history.count, smooth_strain, double_amplitude_limit)
     return _met(row, "double_amplitude_limit", double_amplitude_limit)
 
 
@@ -244,7 +249,7 @@ def strain_is_nominal(
 
 @method.step
 def max_cyclic_stress_ratio(history: History) -> float:
-    return float(np.max(np.abs(history.stress_ratio[history.count.first_rows(2)])))
+    return float(np.max(np.abs(history.first_loop()["stress_ratio"])))
 
 
 @method.step

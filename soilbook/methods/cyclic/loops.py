@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from soilbook.methods.constants import KPA_PER_MPA
-from soilbook.methods.cyclic.counting import Count, Samples, at_rows
+from soilbook.methods.cyclic.counting import BATCH, Count, Samples, at_rows
 
 # Undrained, so Poisson's ratio is 0.5: γ = 1.5 ε, and τ = q / 2.
 SHEAR_PER_AXIAL_STRAIN = 1.5
@@ -66,15 +66,14 @@ class History:
 
     def first_loop(self) -> dict[str, Samples]:
         rows = self.count.first_rows(2)
-        return {"strain": self.strain[rows], "stress_ratio": self.stress_ratio[rows]}
+        shear_stress = self.stress[rows] * (SHEAR_PER_DEVIATOR if self.triaxial else 1)
+        return {"strain": self.strain[rows], "stress_ratio": shear_stress / self.consolidation_stress}
 
 
-def _work_to(work: Samples, strain: Samples, stress: Samples, rows: Samples) -> Samples:
-    """A running sum of trapezoids, carried on to rows with fractions."""
+def _part_step(strain: Samples, stress: Samples, rows: Samples) -> Samples:
+    """The trapezoid over the fraction of each row."""
     before = rows.astype(np.intp)
-    return np.asarray(
-        work[before] + (at_rows(strain, rows) - strain[before]) * (at_rows(stress, rows) + stress[before]) / 2
-    )
+    return np.asarray((at_rows(strain, rows) - strain[before]) * (at_rows(stress, rows) + stress[before]) / 2)
 
 
 def normalised_energy(strain: Samples, stress: Samples, consolidation_stress: float, start: float = 0.0) -> Samples:
@@ -82,15 +81,12 @@ def normalised_energy(strain: Samples, stress: Samples, consolidation_stress: fl
 
     It includes the stored energy, so it dips after each peak.
     """
-    work = np.zeros(len(strain))
-    steps = np.subtract(strain[1:], strain[:-1], out=work[1:])
-    steps *= stress[1:] + stress[:-1]
-    np.cumsum(steps, out=steps)
-    work /= 2
-    work -= _work_to(work, strain, stress, np.array([start]))[0]
-    work[: int(start) + 1] = 0
-    work /= consolidation_stress
-    return work
+    work, first = np.zeros(len(strain)), int(start)
+    for begin in range(first, len(strain) - 1, BATCH):
+        rows = slice(begin, begin + BATCH + 1)
+        work[rows][1:] = np.diff(strain[rows]) * (stress[rows][1:] + stress[rows][:-1]) / (2 * consolidation_stress)
+    work[first + 1 : first + 2] -= _part_step(strain, stress, np.array([start])) / consolidation_stress
+    return np.cumsum(work, out=work)
 
 
 def extremes(values: Samples, edges: Samples) -> tuple[Samples, Samples]:
@@ -112,9 +108,11 @@ def secant_modulus(stress: Samples, strain: Samples) -> Samples:
     return 100 * stress / strain / KPA_PER_MPA
 
 
-def loop_areas(strain: Samples, stress: Samples, edges: Samples) -> Samples:
+def loop_areas(history: History) -> Samples:
     """In kJ/m3. Each loop is closed by its chord, so that a static bias adds nothing."""
-    work = _work_to(normalised_energy(strain, stress, 1.0), strain, stress, edges)
+    strain, stress, edges = history.strain, history.stress, history.count.edges
+    work = history.normalised_energy[edges.astype(np.intp)] * history.consolidation_stress
+    work[1:] += _part_step(strain, stress, edges[1:])  # Ws starts at the first edge itself
     end_strain, end_stress = at_rows(strain, edges), at_rows(stress, edges)
     return np.asarray((np.diff(work) - np.diff(end_strain) * (end_stress[1:] + end_stress[:-1]) / 2) / 100)
 
@@ -126,7 +124,7 @@ def cycle_table(history: History) -> dict[str, NDArray[np.float64]]:
         return {}
     strain, mean_strain = amplitude_and_mean(history.strain, edges)
     stress, mean_stress = amplitude_and_mean(history.stress, edges)
-    area = loop_areas(history.strain, history.stress, edges)
+    area = loop_areas(history)
     table = {
         "cycle": history.count.first + np.arange(1.0, len(edges)),
         "dissipated_energy": area,
