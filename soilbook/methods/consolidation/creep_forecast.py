@@ -140,9 +140,10 @@ def _creep_line(duration: Column, compression: Column) -> tuple[Value, Value]:
     return line.intercept, line.slope
 
 
-@method.formula(table=LINES, each=True, over=READINGS, gives=LINE)
-def line_of_table(duration: Column, compression: Column, fitted_rows: Value) -> tuple[Value, Value]:
-    return _creep_line(duration[fitted_rows], compression[fitted_rows])
+@method.formula(table=LINES, over=READINGS, gives=LINE)
+def lines_of_table(duration: Column, compression: Column, fitted_rows: Value) -> tuple[Value, Value]:
+    fits = [(None, None) if rows is None else _creep_line(duration[rows], compression[rows]) for rows in fitted_rows]
+    return [intercept for intercept, _ in fits], [slope for _, slope in fits]
 
 
 @method.step(table=LINES, each=True, gives=LINE)
@@ -189,17 +190,16 @@ def every_time_at_every_stress(lines: Table, forecast_times: Value) -> tuple[Col
 
 @method.working(table=FORECAST, each=True)
 def line_row(vertical_stress: Value, lines: Table) -> int:
-    """Counted among the stresses that have a line."""
-    has_line = np.isfinite(lines["creep_slope"])
     (row,) = np.flatnonzero(lines["vertical_stress"] == vertical_stress)
     if not lines["creep_slope"][row] > 1e-12:
         raise NoResult("no_creep_line", vertical_stress=vertical_stress)
-    return int(np.sum(has_line[:row]))
+    return int(row)
 
 
-@method.formula(table=FORECAST, each=True, over=LINES)
-def compression(one_day_compression: Column, creep_slope: Column, forecast_time: Value, line_row: int) -> Value:
-    return np.maximum(0, one_day_compression[line_row] + creep_slope[line_row] * np.log10(forecast_time))
+@method.formula(table=FORECAST)
+def compression(lines: Table, forecast_time: Value, line_row: Value) -> Value:
+    rows = [row or 0 for row in line_row]
+    return np.maximum(0, lines["one_day_compression"][rows] + lines["creep_slope"][rows] * np.log10(forecast_time))
 
 
 method.formula(void_ratio, table=FORECAST)

@@ -129,10 +129,13 @@ def oedometer_modulus(volume_compressibility: Value) -> Value:
     return 1 / volume_compressibility
 
 
-def strain_energy(relative_height: Value, vertical_stress: Value, row_before: Value, increments: Table) -> Column:
+def increment_energy(relative_height: Value, vertical_stress: Value, row_before: Value) -> Value:
     mean_stress = (vertical_stress + before(vertical_stress, row_before, 0)) / 2
-    work = mean_stress * (before(relative_height, row_before, 1) - relative_height)
-    return np.where(increments.used, np.cumsum(np.where(increments.used, work, 0)), np.nan)
+    return mean_stress * (before(relative_height, row_before, 1) - relative_height)
+
+
+def strain_energy(increment_energy: Value, increments: Table) -> Value:
+    return np.where(increments.used, np.cumsum(np.where(increments.used, increment_energy, 0)), np.nan)
 
 
 def row_above(increments: Table) -> list[int]:
@@ -186,7 +189,6 @@ def add_to(method: Method) -> None:
     column(void_ratio, vertical_strain, fallback=True)
     column(void_ratio_change)
     column(volume_compressibility, compressibility_of_void_ratios, gives="volume_compressibility")
-    column(oedometer_modulus, drainage_path)
-    method.step(strain_energy, table=INCREMENTS)
+    column(oedometer_modulus, drainage_path, increment_energy, strain_energy)
     method.error(beyond_the_voids, table=INCREMENTS)
     method.warning(against_the_load)

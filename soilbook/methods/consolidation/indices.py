@@ -112,14 +112,14 @@ def overconsolidation_ratio(preconsolidation_stress: Value, in_situ_effective_st
 
 
 def _add_virgin_median(method: Method, key: str) -> None:
-    def virgin_median(increments: Table, envelope_increments: Value, virgin_points: Value) -> float:
+    def virgin_median(increments: Table, envelope_increments: Value, virgin_points: Value) -> Value:
         """The increment that ends at the line's first point began before it."""
         values = increments[key][envelope_increments[virgin_points[1:]]]
         if np.isnan(values).all():
             raise NoResult("none_on_virgin_line", key=key)
-        return float(np.nanmedian(values))
+        return np.median(values[np.isfinite(values)])
 
-    method.step(virgin_median, gives=key)
+    method.formula(virgin_median, gives=key)
 
 
 def doubtful_virgin_line(

@@ -17,6 +17,7 @@ class Timed(NamedTuple):
     time: Column
     reading: Column
     on_dial: bool = True  # else they count from when the load went on
+    rows: tuple[int, ...] = ()  # in the table of readings, unless they come from a record
 
 
 def _holds_the_table(record: Record) -> bool:
@@ -48,7 +49,9 @@ def same_increment_as_above(readings: Table, increment: Given | None = None) -> 
 def timed_in_table(increment: Value, readings: Table) -> Timed | None:
     rows = readings.used & (readings["increment"] == increment)
     rows &= np.isfinite(readings["time"] + readings["dial_reading"])
-    return Timed(readings["time"][rows], readings["dial_reading"][rows]) if rows.any() else None
+    if not rows.any():
+        return None
+    return Timed(readings["time"][rows], readings["dial_reading"][rows], rows=tuple(np.flatnonzero(rows)))
 
 
 def timed_in_record(record: Record, increment: Value) -> Timed | None:
@@ -68,6 +71,11 @@ def timed_in_only_record(record: Field, increment: Value, increments: Table) -> 
     return timed_in_record(record, increment)
 
 
+def last_dial_in_table(timed: Value, readings: Table) -> list[Value]:
+    dial = readings["dial_reading"]
+    return [dial[it.rows[-1]] if it and it.rows else None for it in timed]
+
+
 def last_dial_reading(timed: Timed) -> float | None:
     return timed.reading[-1] if timed.on_dial else None
 
@@ -83,15 +91,19 @@ def dial_at_zero_stress(increments: Table) -> float | None:
     return initial_state(increments, "final_dial_reading")
 
 
-def _first_timed(increments: Table) -> Timed | None:
+def first_timed(increments: Table) -> Timed | None:
+    """Only the first increment's readings start from the specimen's full height."""
     loaded = np.flatnonzero(increments["vertical_stress"] != 0)
     timed: Timed | None = increments["timed"][loaded[0]] if len(loaded) else None
     return timed if timed and timed.on_dial else None
 
 
-def first_dial_reading(increments: Table) -> float | None:
-    """Only the first increment's readings start from the specimen's full height."""
-    return timed.reading[0] if (timed := _first_timed(increments)) else None
+def first_dial_in_table(first_timed: Timed, readings: Table) -> Value:
+    return readings["dial_reading"][first_timed.rows[0]] if first_timed.rows else None
+
+
+def first_dial_reading(first_timed: Timed) -> float:
+    return float(first_timed.reading[0])
 
 
 def repeated_increment(increment: Column) -> Iterator[Notice]:
@@ -127,7 +139,7 @@ def stray_readings(readings: Table, increments: Table) -> Iterator[Notice]:
 
 
 def no_zero_reading(increments: Table, initial_dial_reading: Given | None = None) -> Iterator[Notice]:
-    timed = _first_timed(increments)
+    timed = first_timed(increments)
     if initial_dial_reading is None and timed and timed.time[0] > 0 and dial_at_zero_stress(increments) is None:
         yield Notice("no_zero_dial_reading", time=timed.time[0])
 
@@ -146,8 +158,11 @@ def add_to(method: Method) -> None:
     method.step(same_increment_as_above, table=READINGS, gives="increment", fallback=True)
     for source in (timed_in_table, timed_in_record, timed_in_only_record):
         method.working(source, table=INCREMENTS, each=True, gives="timed")
+    method.formula(last_dial_in_table, table=INCREMENTS, gives="final_dial_reading", fallback=True)
     method.step(last_dial_reading, table=INCREMENTS, each=True, gives="final_dial_reading", fallback=True)
     method.step(dial_at_zero_stress, gives="initial_dial_reading", fallback=True)
+    method.working(first_timed)
+    method.formula(first_dial_in_table, gives="initial_dial_reading", fallback=True)
     method.step(first_dial_reading, gives="initial_dial_reading", fallback=True)
     method.working(unnumbered, table=READINGS)
     method.error(unnumbered_readings, over=READINGS)

@@ -32,6 +32,11 @@ class TimeCurve:
         """A monotone cubic in log time between the readings, and NaN beyond them."""
         return self._spline(np.log10(time)) if len(self.time) > 1 else np.nan
 
+    def until(self, time: float) -> "TimeCurve":
+        """Up to the first reading at or after that time."""
+        count = np.searchsorted(self.time, time) + 1
+        return TimeCurve(self.time[:count], self.movement[:count], self.unloading)
+
     def _crossing(self, gap: Any, start: int = 0) -> float | None:
         """When `gap(time, movement)` first stops being negative, from that reading on."""
         from scipy.optimize import brentq
