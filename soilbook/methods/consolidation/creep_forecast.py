@@ -177,6 +177,12 @@ method.formula(koppejan_constant, table=LINES, gives="koppejan_primary_constant"
 method.formula(koppejan_constant, table=LINES, gives="koppejan_secondary_constant", using={"term": LINE[1]})
 
 
+@method.step(table=LINES, gives=("koppejan_primary_constant", "koppejan_secondary_constant"))
+def no_rise(creep_slope: Value) -> None:
+    """The reason for the constants that the formula leaves blank."""
+    raise NoResult("koppejan_needs_rise")
+
+
 @method.working
 def forecast_times(times: Table | None = None) -> Column:
     chosen = times["forecast_time"][times.used] if times else np.array(USUAL_TIMES)
