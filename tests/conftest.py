@@ -17,3 +17,21 @@ def _own_cache(tmp_path_factory):
     """No test reads or writes the user's page cache or catalogue."""
     os.environ["SOILBOOK_CACHE"] = str(tmp_path_factory.mktemp("cache"))
     os.environ.pop("SOILBOOK_DB", None)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _close_example_store():
+    yield
+    from tests.reports import example_store
+
+    if example_store.cache_info().currsize:
+        example_store().close()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """With SOILBOOK_NO_SKIPS set, a test that lacks a program fails. Only the public files may be absent."""
+    report = yield
+    if report.skipped and os.environ.get("SOILBOOK_NO_SKIPS") and "SOILBOOK_PUBLIC_DATA" not in str(report.longrepr):
+        report.outcome, report.longrepr = "failed", f"skipped where no skip is allowed: {report.longrepr}"
+    return report

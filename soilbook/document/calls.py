@@ -51,6 +51,10 @@ def caption(x: Any, y: Any, label: str) -> Mark | None:
     return Mark(float(x), float(y), label, lines=False) if _is_number(x) and _is_number(y) else None
 
 
+def reach(x: Any = None, y: Any = None) -> charts.Reach:
+    return charts.Reach(*(float(it) if _is_number(it) else np.nan for it in (x, y)))
+
+
 def message(lang: str, key: str, /, **values: Any) -> str:
     if key not in messages():
         raise Refusal("unknown_key", key=key, hint=suggestion(key, messages()))
@@ -139,6 +143,7 @@ def page_calls(tables: Tables, heading: Heading) -> dict[str, Any]:
         "chart": partial(charts.chart, lang),
         "mark": mark,
         "caption": caption,
+        "reach": reach,
         "beside": beside,
         "text": text,
         "title": lambda words: setattr(heading, "title", words),

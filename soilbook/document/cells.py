@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from soilbook.analysis import Result
-from soilbook.analysis.series import Typed
+from soilbook.analysis.series import Derived, Typed
 from soilbook.document.blocks import Address, Cell, with_power, with_subscripts
 from soilbook.glossary import Precision, Span, quantities, quantity, show
 from soilbook.glossary.numbers import plain
@@ -75,25 +75,39 @@ class Shown:
 
 def _typed_decimals(made: Typed, number: float, unit: str, own_unit: str) -> int:
     needed = len(plain(number).partition(".")[2]) if "e" not in plain(number) else 99
-    typed = re.fullmatch(r"[-+−]?\d*[.,](\d+)", made.cell.typed)
+    typed = re.fullmatch(r"[-+−]?(\d*)[.,](\d+)", made.cell.typed)
     same_unit = canonical(made.cell.unit or own_unit) == canonical(unit)
-    return max(needed, len(typed[1])) if typed and same_unit and abs(number) < 1e3 else needed
+    # In 1,250 the mark may have stood for thousands.
+    is_decimal = typed and int(typed[1] or 0) == int(abs(number))
+    return max(needed, len(typed[2])) if typed and is_decimal and same_unit else needed
+
+
+def _exact_decimals(shown: Shown, result: Result, table: str, key: str, row: int) -> int | None:
+    """Those of a reading as it was typed, or of a difference of readings."""
+    made, number = result.provenance(key, table, row), shown.converted(result.get(key, table, row))
+    own_unit = quantity(shown.key).unit
+    if not isinstance(number, float) or quantity(key).unit != own_unit:
+        return None
+    if isinstance(made, Typed):
+        return None if made.source else _typed_decimals(made, number, shown.shown_unit, own_unit)
+    if not isinstance(made, Derived) or made.rule.over or own_unit != "g" or key != shown.key:
+        return None
+    inputs = [node for node in made.inputs if node[1] in quantities() and node != (table, key)]
+    found = [_exact_decimals(shown, result, *node, row if node[0] else 0) for node in inputs]
+    decimals = max(it or 0 for it in found) if found and None not in found else None
+    return decimals if decimals is not None and abs(round(number, decimals) - number) < 1e-9 else None
 
 
 def precision_for(shown: Shown, result: Result, table: str, rows: Sequence[int]) -> Precision:
     """Readings keep the decimals that were typed, so that the page can be checked against the bench sheet."""
-    default, entry = shown.default_precision(), quantity(shown.key)
-    if shown.precision is not None or default.style == "e" or (table, shown.key) in result.method.rules_for:
+    default = shown.default_precision()
+    is_result = (table, shown.key) in result.method.rules_for
+    if shown.precision is not None or default.style == "e" or (is_result and quantity(shown.key).unit != "g"):
         return default
-    decimals = []
-    for row in rows:
-        made, number = result.provenance(shown.key, table, row), shown.converted(result.get(shown.key, table, row))
-        if isinstance(number, float):
-            if not isinstance(made, Typed) or made.source:
-                return default
-            decimals.append(_typed_decimals(made, number, shown.shown_unit, entry.unit))
-    most = default.digits + 2 if default.style == "f" else 5
-    return Precision(max(decimals), "f") if decimals and max(decimals) <= most else default
+    filled = (row for row in rows if isinstance(result.get(shown.key, table, row), float))
+    found = [_exact_decimals(shown, result, table, shown.key, row) for row in filled]
+    decimals = max((99 if it is None else it for it in found), default=99)
+    return Precision(decimals, "f") if decimals <= (default.digits + 2 if default.style == "f" else 5) else default
 
 
 def number_cell(number: float | None, precision: Precision, lang: str, **more: Any) -> Cell:

@@ -97,6 +97,14 @@ class Plot:
         return source[wanted] if isinstance(source, Mapping) else getattr(source, wanted)
 
 
+@dataclass(frozen=True, slots=True)
+class Reach:
+    """A point that the axes have to take in, with nothing drawn there."""
+
+    x: float
+    y: float
+
+
 @dataclass
 class Drawn:
     """A series with all its points, in the units shown."""
@@ -195,15 +203,24 @@ def _extent(parts: Iterable[Any]) -> scales.Numbers:
 
 
 def assemble(
-    x: AxisAsked, y: AxisAsked, drawn: list[Drawn], marks: Sequence[Mark], lang: str, **look: Any
+    x: AxisAsked,
+    y: AxisAsked,
+    drawn: list[Drawn],
+    marks: Sequence[Mark],
+    lang: str,
+    reach: Sequence[Reach] = (),
+    **look: Any,
 ) -> Chart | None:
     """Fits the axes to the series that are not guides, and to the results that are marked."""
     main = [found for found in drawn if not found.series.guide]
     if not main:
         return None
-    results = [mark for mark in marks if mark.lines and mark.x is not None and mark.y is not None]
+    results = [*reach, *(Reach(it.x, it.y) for it in marks if it.lines and it.x is not None and it.y is not None)]
     xs = _extent([*(found.x for found in main), [mark.x for mark in results]])
     ys = _extent([*(part for found in main for part in (found.y, found.upper)), [mark.y for mark in results]])
+    if any(mark.label and mark.y is not None for mark in marks) and not y.log and y.max is None and not y.down:
+        # Room for a label above the highest result.
+        ys = np.append(ys, max((it.y for it in results if np.isfinite(it.y)), default=ys.min()) + 0.08 * np.ptp(ys))
     y_axis = y.fitted(ys, lang, 7 if look.get("height", 75) > 50 else 5)
     if names := main[0].names:
         x = replace(x, min=0)
@@ -231,4 +248,6 @@ def chart(
     ranges = tuple(
         (float(low or 0) * x.factor, float(high or np.inf) * x.factor, str(name)) for low, high, name in bands
     )
-    return assemble(x, y, _styled(plots, [_drawn(plot, x, y) for plot in plots]), marks, lang, bands=ranges, **look)
+    reach = [Reach(item.x * x.factor, item.y * y.factor) for item in items if isinstance(item, Reach)]
+    drawn = _styled(plots, [_drawn(plot, x, y) for plot in plots])
+    return assemble(x, y, drawn, marks, lang, reach, bands=ranges, **look)

@@ -1,0 +1,86 @@
+"""Checks that run on the examples of every method."""
+
+import io
+import re
+from dataclasses import replace
+
+import pdfplumber
+import pytest
+
+from soilbook.document.blocks import Chart, Grid, Strip, Text, flat, walk
+from soilbook.methods import all_methods
+from soilbook.render import draw
+from soilbook.render.excel import formula_faults
+from soilbook.render.layout import part_pdf
+from soilbook.render.look import MM_PER_POINT, SIDE_MARGIN
+from tests.reports import EXAMPLES, example_report, example_store
+
+METHODS = pytest.mark.parametrize("method", all_methods())
+ENGLISH = re.compile(r"\b(the|of|and|with|from|is|not|mass|stress|strain|density|content|ratio|none|yes)\b", re.I)
+
+
+def reports(method, lang, paper="a4"):
+    holding = example_store().execute("SELECT DISTINCT programme FROM tests WHERE method = ?", [method]).fetchall()
+    names = [name for name in (*EXAMPLES, "worked-examples") if (name,) in holding]
+    assert names, "the method has no example"
+    return [example_report(name, lang, method, paper) for name in names]
+
+
+def texts(page):
+    yield from (page.title, page.subtitle, *page.notes)
+    for block in walk(page.blocks):
+        yield getattr(block, "title", "")
+        if isinstance(block, Chart):
+            yield from (block.x.label, block.y.label, *(it.label for it in (*block.series, *block.marks)))
+        elif isinstance(block, Text):
+            yield from block.lines
+        else:
+            rows = block.items if isinstance(block, Strip) else (block.header, *block.rows, *block.footer)
+            yield from (words for row in rows for cell in row for words in (cell.text, cell.aside))
+
+
+@METHODS
+def test_a_french_page_has_no_english_and_no_decimal_point(method):
+    for report in reports(method, "fr"):
+        for page in (page for page in report.pages() if page.test):
+            results = [report.results[page.test], *report.results[page.test].sources.values()]
+            typed = {cell.typed for it in results for *_, cell in it.sheet.cells() if not isinstance(cell.value, float)}
+            typed |= {
+                str(it) for row in example_store().programme(page.test[0]).samples.values() for it in row.values()
+            }
+            typed |= {page.name, *(str(it.get("uscs_name")) for it in results)}
+            for text in map(flat, texts(page)):
+                for words in sorted(typed, key=len, reverse=True):
+                    text = text.replace(words, "")
+                assert not ENGLISH.search(text), (page.name, text)
+                assert not re.search(r"\d\.\d|\bnan\b|\bNone\b|[{}]", text), (page.name, text)
+
+
+@METHODS
+def test_every_formula_reaches_the_workbook(method):
+    for report in reports(method, "en"):
+        assert formula_faults(report) == {}
+        assert any(
+            isinstance(block, Grid | Strip) for page in report.pages() if page.test for block in walk(page.blocks)
+        )
+
+
+@METHODS
+def test_nothing_runs_past_the_margins(method):
+    """On the fullest sheet of each method, in the wordier language and on the narrower paper."""
+    parts = [part for report in reports(method, "fr") for section in report.sections[1:] for part in section.parts]
+    part = max(parts, key=lambda part: sum(len(list(texts(page))) for page in part.pages))
+    with pdfplumber.open(io.BytesIO(part_pdf(part, "fr", "a4"))) as document:
+        for page in document.pages:
+            side = SIDE_MARGIN / MM_PER_POINT - 1.5
+            outside = [it["text"] for it in page.chars if it["x0"] < side or it["x1"] > page.width - side]
+            assert page.chars
+            assert "".join(outside).strip() == ""
+            assert max(it["bottom"] for it in page.chars) < page.height - 14 / MM_PER_POINT
+
+
+def test_the_html_report_needs_nothing_else():
+    report = example_report("phosphogypsum-1985", "en", "compaction")
+    html = draw(replace(report, paper="letter"), "html").decode()
+    assert html.count("<svg") == 2
+    assert re.findall(r'(?:src=|href=|url\()"?(?!["#]|data:)[^ ]+', html) == []

@@ -1,0 +1,68 @@
+"""LibreOffice works every example workbook out again."""
+
+import io
+import re
+import zipfile
+
+import pytest
+
+from soilbook.render import draw
+from tests.reports import EXAMPLES, example_report, libreoffice, open_workbook
+
+POISON = "987654321"
+
+
+def rewritten(content, change):
+    """The same workbook with the XML of its worksheets changed."""
+    output = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(output, "w") as target:
+        for name in source.namelist():
+            part = source.read(name)
+            target.writestr(name, change(part.decode()) if re.search(r"worksheets/[^/]+\.xml$", name) else part)
+    return output.getvalue()
+
+
+def poisoned(content):
+    """With every stored result wrong, so that only a real recalculation can pass."""
+    return rewritten(content, lambda xml: re.sub(r"</f><v>[^<]*</v>", f"</f><v>{POISON}</v>", xml))
+
+
+def numbers_after(sheet, label):
+    """The numbers on the first row that has this label, to its right."""
+    for row in sheet.iter_rows():
+        for at, cell in enumerate(row):
+            if isinstance(cell.value, str) and cell.value.startswith(label):
+                return [other.value for other in row[at:12] if isinstance(other.value, float | int)]
+    raise AssertionError(f"no row {label}")
+
+
+@pytest.mark.libreoffice
+def test_every_formula_gives_soilbooks_value(tmp_path):
+    books = {f"{name}.xlsx": draw(example_report(name), "xlsx") for name in (*EXAMPLES, "worked-examples")}
+    saved = libreoffice(tmp_path, {name: poisoned(content) for name, content in books.items()})
+    checked, wrong = 0, []
+    for name, content in books.items():
+        stored, again = open_workbook(content, values=True), open_workbook(saved[name], values=True)
+        for sheet in open_workbook(content):
+            for cell in (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"):
+                ours, theirs = (book[sheet.title][cell.coordinate].value for book in (stored, again))
+                checked += 1
+                if theirs != pytest.approx(ours, rel=1e-7, abs=1e-9 * min(1, abs(ours) or 1)):
+                    wrong.append((name, sheet.title, cell.coordinate, cell.value[:200], ours, theirs))
+    assert wrong[:10] == []
+    assert checked > 3000
+
+
+@pytest.mark.libreoffice
+def test_editing_a_tare_moves_the_water_content_the_dry_density_and_the_summary(tmp_path):
+    content = draw(example_report("malartic-2016", "en", "compaction"), "xlsx")
+    # The third point of MP-B3-C13, which is the densest.
+    edited = rewritten(content, lambda xml: xml.replace("<v>175.2</v>", "<v>185.2</v>"))
+    book = open_workbook(libreoffice(tmp_path, {"edited.xlsx": edited})["edited.xlsx"], values=True)
+    water = 100 * (781.1 - 711.8) / (711.8 - 185.2)
+    density = (6297.6 - 4310.7) / 0.9486219 / (1 + water / 100)
+    assert numbers_after(book["MP-B3-C13"], "Water content %")[2] == pytest.approx(water)
+    assert numbers_after(book["MP-B3-C13"], "Dry density kg")[2] == pytest.approx(density)
+    maximum = numbers_after(book["Summary"], "MP-B3-C13")[0]
+    assert density <= maximum < density + 1
+    assert numbers_after(open_workbook(content, values=True)["Summary"], "MP-B3-C13")[0] == pytest.approx(1855, abs=0.5)

@@ -1,0 +1,80 @@
+"""Reports for the tests to look into."""
+
+import io
+import shutil
+import subprocess
+import tempfile
+from contextlib import closing
+from functools import cache
+from pathlib import Path
+
+import openpyxl
+import pdfplumber
+import pytest
+
+from soilbook.catalogue import Selection, Store
+from soilbook.catalogue.importing import import_batch
+from soilbook.document.compose import compose
+from soilbook.render import draw
+from soilbook.sheets import read_paths
+from tests.support import ROOT, programme_folder, write
+
+EXAMPLES = sorted(path.name for path in (ROOT / "input").iterdir() if path.name != "archive")
+
+
+def stored(*paths):
+    store = Store(Path(":memory:"), create=True)
+    import_batch(store, read_paths(paths))
+    return store
+
+
+@cache
+def example_store():
+    """Every example, in a catalogue that lasts as long as the tests."""
+    return stored(ROOT / "input", programme_folder("worked-examples"))
+
+
+@cache
+def example_report(programme, lang="", method="", paper="a4"):
+    selection = Selection(methods=(method,) if method else ())
+    return compose(example_store(), programme, lang=lang, paper=paper, selection=selection)
+
+
+def report_of(files, **options):
+    """The report of one programme, given as {file name: text}."""
+    with tempfile.TemporaryDirectory() as folder, closing(stored(write(Path(folder, "job"), files))) as store:
+        (programme,) = store.execute("SELECT programme FROM programmes").fetchone()
+        return compose(store, programme, selection=Selection(), **options)
+
+
+def pdf_pages(content):
+    """The text of each page."""
+    with pdfplumber.open(io.BytesIO(content)) as document:
+        return [page.extract_text(y_tolerance=4).replace("\u00a0", " ") for page in document.pages]
+
+
+def open_workbook(content, *, values=False):
+    return openpyxl.load_workbook(io.BytesIO(content), data_only=values)
+
+
+def workbook_of(report, *, values=False):
+    return open_workbook(draw(report, "xlsx"), values=values)
+
+
+_RECALCULATE = """<?xml version="1.0" encoding="UTF-8"?>
+<oor:items xmlns:oor="http://openoffice.org/2001/registry">
+<item oor:path="/org.openoffice.Office.Calc/Formula/Load">
+<prop oor:name="OOXMLRecalcMode" oor:op="fuse"><value>0</value></prop></item>
+</oor:items>"""
+
+
+def libreoffice(folder, files, to="xlsx"):
+    """{name: bytes} as LibreOffice saves them again, with every formula recalculated on loading."""
+    program = shutil.which("soffice") or shutil.which("libreoffice")
+    if not program:
+        pytest.skip("LibreOffice is not installed")
+    write(folder, {"profile/user/registrymodifications.xcu": _RECALCULATE, **files})
+    profile = f"-env:UserInstallation={Path(folder, 'profile').as_uri()}"
+    command = [program, profile, "--headless", "--convert-to", to, "--outdir", "saved", *files]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True, timeout=500)
+    return {name: Path(folder, "saved", name).with_suffix(f".{to}").read_bytes() for name in files}
