@@ -61,6 +61,7 @@ def cone_sand_mass(cone_volume: Value, sand_density: Value) -> Value:
     return cone_volume * sand_density / KG_M3_PER_G_CM3
 
 
+method.inherit(HOLES, "cone_sand_mass", "sand_density")
 add_net_mass(method, "poured_sand_mass", "apparatus_mass_before", "apparatus_mass_after", table=HOLES)
 
 
@@ -162,6 +163,11 @@ def uncorrected(oversize_content: Value, oversize_specific_gravity: Value | None
 def odd_sand(sand_density: Value) -> Iterator[Notice]:
     if not USUAL_SAND[0] <= sand_density <= USUAL_SAND[1]:
         yield Notice("odd_sand_density", at="sand_density", low=USUAL_SAND[0], high=USUAL_SAND[1])
+
+
+@method.warning(table=HOLES)
+def odd_sand_of_hole(sand_density: Given) -> Iterator[Notice]:
+    return odd_sand(sand_density)
 
 
 @method.warning(table=HOLES)

@@ -116,6 +116,13 @@ method.formula(gravity_of_density, gives="specific_gravity", fallback=True)
 method.formula(particle_density)
 
 
+@method.working
+def water_table() -> list[tuple[int, float, float]]:
+    """Temperature, density in g/cm3 and coefficient, as bench forms tabulate them."""
+    densities = {temperature: water.water_density(temperature) for temperature in range(15, 36)}
+    return [(at, density / KG_M3_PER_G_CM3, temperature_coefficient(density)) for at, density in densities.items()]
+
+
 @method.error
 def two_tables(determinations: Table, sources: Table) -> Iterator[Notice]:
     yield Notice("determinations_and_sources", at="source_test", table=SOURCES, row=0)
