@@ -50,8 +50,12 @@ def usual_times(stacks: Table) -> Column:
     return np.array(USUAL_TIMES)
 
 
-def every_time(stacks: Table, times: Table) -> dict[str, Any] | None:
-    pairs = list(product(np.flatnonzero(stacks.used), times["forecast_time"][times.used]))
+def spans(forecast_time: Column) -> list[float]:
+    return forecast_time.tolist()
+
+
+def every_time(stacks: Table, spans: list[float]) -> dict[str, Any] | None:
+    pairs = list(product(np.flatnonzero(stacks.used), spans))
     if not pairs:
         return None
     rows, when = map(list, zip(*pairs, strict=True))
@@ -112,6 +116,7 @@ def add_stacks(method: Method) -> None:
     method.inherit(STACKS, "fill_height")
     method.formula(fill_pressure, gives="base_stress", table=STACKS)
     method.step(usual_times, gives="forecast_time", makes="times")
+    method.working(spans, over="times")
     method.step(every_time, gives=("source_test", "fill_height", "base_stress", "forecast_time"), makes=FORECAST)
     for table in (STACKS, FORECAST):
         method.working(creep_lines, table=table, each=True)
