@@ -197,6 +197,7 @@ def test_errors(load, layer, more, error):
         (FILL, [CLAY | {"recompression_index": 0.4}], {"layer_indices_swapped"}),
         (FILL, [SOFT | {"volume_compressibility": 8}], {"layer_strain_large"}),
         (STRIP, [SOFT], {"stress_goes_deeper"}),
+        (STRIP + "\nelastic layer thickness (m),4", [SOFT], set()),
         (FILL, [SLOW, SLOW], {"no_drain_between"}),
         (FILL, [SLOW, SLOW | {"drainage": "single"}], set()),
         (FILL + "\nfounding depth (m),5", [SOFT, {"thickness": 3, "unit_weight": 20}], {"no_layer_compresses"}),

@@ -267,9 +267,14 @@ def large_strain(slices: Sublayers, strains: Value) -> Iterator[Notice]:
         yield Notice("layer_strain_large", strain=strain)
 
 
-def stress_goes_deeper(ground: Ground, load: Load, x: Value, y: Value, founding_depth: Value) -> Iterator[Notice]:
+def stress_goes_deeper(
+    ground: Ground, load: Load, x: Value, y: Value, founding_depth: Value, elastic_layer_thickness: Value = np.inf
+) -> Iterator[Notice]:
+    """Unless the sheet says that the layers reach a rigid base."""
     below = ground.depths[-1] - founding_depth
-    if load.shape != "uniform" and below > 0 and (share := 100 * float(boussinesq.influence(load, x, y, below))) > 10:
+    if load.shape == "uniform" or not 0 < below < elastic_layer_thickness * (1 - SLACK):
+        return
+    if (share := 100 * float(boussinesq.influence(load, x, y, below))) > 10:
         yield Notice("stress_goes_deeper", share=share)
 
 
