@@ -252,7 +252,7 @@ def no_effective_stress(depth: Value, effective_vertical_stress: Value) -> Itera
 @method.warning(over=DEPTHS)
 def liquefies(depth: Column, safety_factor: Column) -> Iterator[Notice]:
     if len(rows := np.flatnonzero(safety_factor < 1)):
-        yield Notice("liquefaction_expected", at="depth", row=rows[0], where=depth[rows])
+        yield Notice("liquefaction_expected", where=depth[rows])
 
 
 @method.warning(table=DEPTHS)

@@ -69,7 +69,7 @@ def koppejan_rate(law: str, slices: Sublayers, koppejan_secondary_constant: Valu
 
 
 def secondary_settlement_rate(
-    loaded_thickness: Value, secondary_compression_index: Value, initial_void_ratio: Value
+    oedometer_settlement: Value, loaded_thickness: Value, secondary_compression_index: Value, initial_void_ratio: Value
 ) -> Value:
     return loaded_thickness * secondary_compression_index / (1 + initial_void_ratio)
 

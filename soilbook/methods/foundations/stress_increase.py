@@ -8,7 +8,7 @@ import numpy as np
 from soilbook.methods.foundations import boussinesq
 from soilbook.methods.foundations import loads as loading
 from soilbook.methods.foundations.loads import FILL, MOST_CURVES, SIZE, Load
-from soilbook.rules import Column, Method, NoResult, Notice, Table, Value
+from soilbook.rules import Column, Field, Method, NoResult, Notice, Table, Value
 
 LOADS, POINTS = "loads", "points"
 LOAD = ("shape", "pressure", *FILL, "force", *SIZE, "crest_width")
@@ -38,9 +38,15 @@ def _stress(placed: list[Placed], x: Value, y: Value, depth: Value) -> Value:
     return sum(boussinesq.stress(it.load, x - it.x, y - it.y, depth) for it in placed)
 
 
+def _from_field(value: Field | None = None) -> Value:
+    """Each shape leaves some columns blank, so a blank that no field fills needs no reason."""
+    return value
+
+
 loading.add_load(method)
 loading.add_load(method, LOADS)
-method.inherit(LOADS, *LOAD)
+for key in LOAD:
+    method.formula(_from_field, gives=key, table=LOADS, fallback=True, using={"value": key})
 method.formula(
     loading.length_of_square, gives="base_length", fallback=True, when={"lone_shape": ("rectangle", "wedge")}
 )
