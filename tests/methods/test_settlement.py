@@ -97,6 +97,13 @@ def test_immediate_settlement_follows_the_load_and_the_total_shows_without_the_c
     assert result.get("uncorrected_settlement") == pytest.approx(0.01 + oedometer, rel=1e-3)
 
 
+def test_the_page_says_that_creep_is_not_in_the_total():
+    notes = [
+        {note.key for note in settle(FILL, CLAY | more).notes} for more in ({}, {"secondary_compression_index": 0.01})
+    ]
+    assert notes[1] - notes[0] == {"secondary_not_in_total"}
+
+
 def test_the_time_to_a_degree_gives_that_degree_back():
     draw = random.Random(5)
     for _ in range(20):

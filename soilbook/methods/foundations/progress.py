@@ -197,6 +197,10 @@ def keeps_pace(times: Table, consolidation: Consolidation) -> Iterator[Notice]:
         yield Notice("layer_keeps_pace")
 
 
+def creep_comes_on_top(secondary_settlement_rate: Column) -> Iterator[Notice]:
+    yield Notice("secondary_not_in_total")
+
+
 def add_progress(method: Method) -> None:
     method.step(layer_drainage_path, table=LAYERS, each=True)
     method.step(koppejan_rate, gives="secondary_settlement_rate", table=LAYERS, each=True)
@@ -218,3 +222,4 @@ def add_progress(method: Method) -> None:
     method.error(creep_without_start, table=LAYERS)
     method.warning(no_drain_between)
     method.note(keeps_pace)
+    method.note(creep_comes_on_top, over=LAYERS)

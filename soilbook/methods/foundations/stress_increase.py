@@ -145,7 +145,7 @@ def verticals(placed: list[Placed], points: Table) -> list[Curve] | None:
         return None
     depths = points["depth"][points.used]
     # The stress under a point load has no limit at the surface.
-    top = depths.min() * (0.8 if any(it.load.shape == "point" for it in placed) else 0.001)
+    top = depths.min() * (0.6 if any(it.load.shape == "point" for it in placed) else 0.001)
     depth = np.linspace(top, depths.max(), 160)
     return [Curve(rows, x, y, depth, _stress(placed, x, y, depth)) for (x, y), rows in lines.items()]
 
