@@ -48,6 +48,9 @@ LAYOUTS = {
     "padded titles": "Lab,,\nTest 4,,\n,,\n" + HEADER + lines() + ",,\n\n",
     "specimen table above": "H,D,mass\n100,50,334\n\n" + HEADER + lines(),
     "units row": "Time,Axial strain,q\ns,%,kPa\n\n" + lines(),
+    "units twice": HEADER + "s,%,-\n" + lines(),
+    "units in the cells": "Time,Axial strain (%),q\n" + "".join("{} s,{}%,{} kPa\n".format(*row) for row in ROWS),
+    "full-width brackets": HEADER.replace("(", "（").replace(")", "）") + lines(),
     "names on two rows": "Elapsed,Axial,Deviator\ntime,strain,stress\n(s),(%),(kPa)\n" + lines(),
     "units without brackets": "time_s;Axial strain, %;q / kPa\n" + lines(";"),
     "name and symbol": "Time t (s);Axial strain εa (%);Deviator stress, q [kPa]\n" + lines(";"),
@@ -148,6 +151,7 @@ def test_a_missing_channel_lists_the_headers():
         ("a,b,Time", "time", "record_unit_missing", "Time (min)"),
         ("a,b,q", "deviator_stress", "record_unit_missing", "q"),
         ("a,b,q (mV)", "deviator_stress", "record_unit_wrong", "q (kPa)"),
+        ("a,b,q (MPa)\n-,-,kPa", "deviator_stress", "record_unit_wrong", "3 (kPa)"),
         ("a,u (kPa),u (kPa)", "pore_pressure", "record_two_columns", "3"),
         ("a,PWP 1 (kPa),PWP 2 (kPa)", "pore_pressure", "record_two_columns", "pwp 2"),
         ("Time (s),b,Elapsed (min)", "time", "record_two_columns", "Elapsed"),
@@ -234,6 +238,13 @@ def test_a_column_that_is_mostly_empty_costs_the_others_nothing():
     assert question(content, "pore_pressure").key == "record_many_gaps"
 
 
+def test_an_empty_channel_is_passed_over_with_a_warning():
+    record = opened("u (kPa),du (kPa),q (kPa)\n,1,2\n,3,4\n")
+    assert record.warnings == []
+    assert record.choose("pore_pressure", "excess_pore_pressure") == "excess_pore_pressure"
+    assert keys(record.warnings) == ["record_empty_channel"]
+
+
 def test_unquoted_decimal_commas_between_commas_are_refused():
     assert question(HEADER + lines(mark=","), "time").key == "record_ragged"
 
@@ -307,6 +318,18 @@ def test_stamps_as_time(header, stamps, minutes, separator):
     record = opened(content.replace(";", separator))
     assert record["time"] == pytest.approx(minutes)
     assert keys(record.warnings) == ["record_past_midnight"] * ("PM" in content)
+
+
+@pytest.mark.parametrize(("form", "strain"), [("0.00%", 5), ("0.000 %", 5), ('0.00"%"', 0.05), ("0.00", 0.05)])
+def test_a_cell_formatted_as_a_percentage_is_read_as_it_is_shown(form, strain):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        book.add_worksheet("Cover")
+        sheet = book.add_worksheet("Data")
+        sheet.write_column("A1", ["q (kPa)", 1, 2])
+        sheet.write_column("B1", ["Axial strain (%)", 0, 0.05], book.add_format({"num_format": form}))
+    record = opened(content.getvalue())
+    assert (record["deviator_stress"][1], record["axial_strain"][1]) == (2, strain)
 
 
 def test_stamps_in_a_worksheet():

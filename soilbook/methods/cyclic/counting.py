@@ -82,11 +82,12 @@ def noise_of(values: Samples) -> float:
     return float(1.4826 * np.median(np.abs(fourth)) / np.sqrt(70))
 
 
-def _possible_turns(values: Samples, gate: float, block: int = 32) -> NDArray[np.intp]:
+def _possible_turns(values: Samples, gate: float) -> NDArray[np.intp]:
     """Local extremes and the last row. Of a block of rows that spans no more than the gate, only its two extremes."""
     rising = values[1:] > values[:-1]
     possible = np.concatenate([[False], rising[1:] != rising[:-1], [True]])
-    if np.count_nonzero(possible) > 2 * len(values) / block:  # noise, on a slow load
+    noisy = np.count_nonzero(possible) > len(values) / 16  # as on a slow load
+    for block in (32, 256) if noisy else ():
         blocks = values[: len(values) // block * block].reshape(-1, block)
         starts = np.arange(len(blocks)) * block
         lowest, highest = starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1)

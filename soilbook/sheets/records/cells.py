@@ -19,6 +19,7 @@ _NUMBER = re.compile(
 DATE = r"\d{1,4}[-/.](?:\d{1,2}|[A-Za-z]{3})[-/.]\d{2,4}"
 CLOCK = r"\d{1,4}:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[AaPp][Mm])?(?:Z|[+-]\d\d:?\d\d)?"
 _STAMP = re.compile(rf"{DATE}(?:[ T]+{CLOCK})?|{CLOCK}")
+_WITH_UNIT = re.compile(r"[-+−]?\d[\d.,]{0,30}\s*(%|m?s|min|h|[mcµu]?m|in|k?N|lbf?|k?g|[kM]?Pa|bar|psi|mL|[mc]m3)")
 _NO_VALUE = {"", "nan", "null", "none", "#n/a", *BLANKS}
 
 
@@ -38,13 +39,18 @@ def is_stamp(cell: Any) -> bool:
     return isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
 
 
+def unit_in(cell: Any) -> str:
+    """The unit of a cell such as `0.25 mm`."""
+    return match[1] if isinstance(cell, str) and (match := _WITH_UNIT.fullmatch(cell.strip())) else ""
+
+
 def is_text(cell: Any) -> bool:
-    return not (is_number(cell) or is_blank(cell) or is_stamp(cell))
+    return not (is_number(cell) or is_blank(cell) or is_stamp(cell) or unit_in(cell))
 
 
 def tally(cells: Iterable[Any]) -> tuple[int, int]:
     """How many cells are readings, and how many are text."""
-    filled = [is_number(cell) or is_stamp(cell) for cell in cells if not is_blank(cell)]
+    filled = [not is_text(cell) for cell in cells if not is_blank(cell)]
     return sum(filled), len(filled) - sum(filled)
 
 

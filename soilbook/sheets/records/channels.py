@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from soilbook.notices import Notice, Refusal
 from soilbook.sheets.labels import split_unit
 from soilbook.sheets.model import Cell
 from soilbook.sheets.records import names
-from soilbook.sheets.records.cells import is_stamp, to_numbers
+from soilbook.sheets.records.cells import is_stamp, to_numbers, unit_in
 from soilbook.sheets.records.headers import Header
 from soilbook.sheets.records.log import Log, listed
 from soilbook.sheets.records.stamps import elapsed
@@ -130,7 +130,7 @@ def candidates(log: Log, channels: tuple[str, ...], named: Mapping[str, Cell]) -
     found: dict[str, list[Header]] = {}
     for header in log.headers:
         keys = names.meanings(header, channels)
-        if keys and header.number not in taken and _has_values(log, header.number - 1):
+        if header.number not in taken:
             # "Axial deformation" is a strain in %, and a displacement in mm.
             for key in {key for key in keys if _fits(log, header, key)} or keys:
                 if not (header.unit and names.needs_fitting_unit(header)) or _fits(log, header, key):
@@ -146,9 +146,9 @@ def _date_column(log: Log) -> Header | None:
     return next((header for header in dates if _is_stamped(log, header.number - 1)), None)
 
 
-def _has_values(log: Log, column: int) -> bool:
-    cells = log.columns[column]
-    return bool(log.sample(column)) or bool(np.any((cells == cells) & (cells != "")))
+def has_values(log: Log, header: Header) -> bool:
+    cells = log.columns[header.number - 1]
+    return bool(log.sample(header.number - 1)) or bool(np.any((cells == cells) & (cells != "")))
 
 
 def _is_idle(log: Log, header: Header) -> bool:
@@ -196,12 +196,26 @@ def _stamped(log: Log, source: Source) -> Channel:
     return Channel(source, seconds / 60, warnings if midnights else [])
 
 
+def _without_unit(log: Log, source: Source) -> tuple[NDArray[Any], Source]:
+    """Gauges and balances write their unit after each number."""
+    cells, sample = log.columns[source.column], log.sample(source.column)
+    units = list(filter(None, map(unit_in, sample)))
+    if 2 * len(units) <= len(sample):
+        return cells, source
+    unit = units[0]
+    if len(set(units)) > 1 or canonical(source.unit or unit) != canonical(unit):
+        return cells, source
+    bare = [cell.strip().removesuffix(unit) if isinstance(cell, str) else cell for cell in cells]
+    return np.array(bare, dtype=object), replace(source, unit=unit)
+
+
 def _unit(key: str, source: Source) -> str:
     entry = quantity(key)
     if source.unit or not entry.unit:
         return source.unit
     if not source.named or entry.unit_required:
-        example = f"{source.header.name or source.header.number} ({'s' if key == 'time' else entry.unit})"
+        units = {"min": ["s", "min"], "%": ["%", "mm/mm"]}.get(entry.unit, [entry.unit])
+        example = [f"{source.header.name or source.header.number} ({unit})" for unit in units]
         raise Refusal("record_unit_missing", key=key, header=str(source.header), example=example)
     return "s" if key == "time" else entry.unit
 
@@ -220,11 +234,12 @@ def _is_false_percentage(key: str, source: Source, values: NDArray[Any]) -> bool
 def read_channel(log: Log, key: str, source: Source) -> Channel:
     if key == "time" and _is_stamped(log, source.column):
         return _stamped(log, source)
+    cells, source = _without_unit(log, source)
     header, unit = source.header, _unit(key, source)
     if (factor := _factor(unit, key)) is None:
         example = f"{header.number} ({quantity(key).unit or '-'})"
         raise Refusal("record_unit_wrong", key=key, header=str(header), typed=unit, example=example)
-    values, warnings = to_numbers(log.columns[source.column], log.numbers), []
+    values, warnings = to_numbers(cells, log.numbers), []
     if header.unit and _factor(header.unit, key) not in {None, factor}:
         warnings.append(Notice("record_unit_overruled", place=log.place, header=str(header), typed=unit))
     elif _is_false_percentage(key, source, values):

@@ -19,6 +19,7 @@ _UNITS = {unit for sizes in COMMON for unit in sizes} | {
     *("", "%", "mm/mm", "m/m", "in/in", "fraction", "microstrain", "deg", "degC", "degF", "Hz", "ms", "V", "mV"),
     *("in", "in3", "lb", "lbf", "kgf", "psi", "psf", "ksf", "tsf", "kg/cm2", "kgf/cm2", "N/mm2"),
 }
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _BRACKETED = re.compile(r"[(\[{<](.*)[)\]}>]")
 _TRAILING_UNIT = re.compile(r"(.+?)(?:[ _]+(?:in|en)[ _]+|\s*[,/]\s*|[ _]+|(?=%))([^ _]+)")
 
@@ -102,7 +103,7 @@ def _header_rows(above: Rows, width: int) -> list[list[str]]:
     """The block of rows, nearest the readings, that have text over most columns."""
     block: list[list[str]] = []
     for row in reversed(above[-12:]):
-        cells = [" ".join(str(cell).split()) for cell in row]
+        cells = [" ".join(str(cell).translate(_FULL_WIDTH).split()) for cell in row]
         filled = sum(map(bool, cells))
         readings, words = tally(cells)
         if (words >= max(2, width / 2) and words > readings) or (not readings and filled and is_unit_row(cells)):
@@ -118,6 +119,13 @@ def names_fit(above: Rows, filled: int, cells: int) -> bool:
     return not names or (len(names[-1]) >= filled and not any(name_and_unit(cell)[1] for cell in names[-1][cells:]))
 
 
+def _one_unit(beside: str, below: str) -> str:
+    """Brackets beside a name may hold something else than a unit. Two that disagree make no unit, and so a question."""
+    if not beside or not is_unit(beside) or canonical(beside) == canonical(below):
+        return below
+    return beside if not canonical(below) else f"{beside}, {below}"
+
+
 def read_headers(above: Rows, width: int, count: int = 0) -> list[Header]:
     """The headers of `width` filled columns among at least `count`."""
     block = _header_rows(above, width)
@@ -131,7 +139,7 @@ def read_headers(above: Rows, width: int, count: int = 0) -> list[Header]:
         spellings = [name_and_unit(text) for text in (" ".join(parts), *reversed(parts))]
         name, unit = spellings[1] if parts else ("", "")
         if units_at is not None and (stated := block[units_at][column]):
-            unit = match[1].strip() or "-" if (match := _BRACKETED.fullmatch(stated)) else stated
+            unit = _one_unit(unit, match[1].strip() or "-" if (match := _BRACKETED.fullmatch(stated)) else stated)
         names = tuple(dict.fromkeys(name for name, _ in spellings if name))
         headers.append(Header(column + 1, names, name, unit, tuple(row[column] for row in block)))
     return headers

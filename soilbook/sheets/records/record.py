@@ -16,6 +16,7 @@ from soilbook.sheets.records.channels import (
     Source,
     candidates,
     found_source,
+    has_values,
     headers_found,
     is_declined,
     named_source,
@@ -66,16 +67,19 @@ class LoggerRecord:
         self._named = {key: cell for key, cell in named.items() if not is_declined(cell)}
         keys = tuple(dict.fromkeys((*channels, "stage")))
         found = candidates(log, keys, named)
-        self._found = {key: headers for key, headers in found.items() if key not in named}
+        filled = {key: [it for it in headers if has_values(log, it)] for key, headers in found.items()}
+        self._found = {key: headers for key, headers in filled.items() if headers and key not in named}
+        self._empty = {key: found[key][0] for key, headers in filled.items() if not headers and key not in named}
+        self._passed_over: set[str] = set()  # empty channels that a method would have taken
         self._log = log
-        if stage.casefold() not in _ALL_STAGES and (stage or self.choose("stage")):
+        if stage.casefold() not in _ALL_STAGES and (stage or self._has("stage")):
             self._log = _cut_to_stage(log, self._source(self.require("stage")), stage, "sequence" in channels)
         self._channels: dict[str, Channel] = {}
         self._doubts: dict[str, Notice] = {}
         self._taken: dict[str, NDArray[np.float64]] = {}
         self._gaps: list[Notice] = []
         self._rows = np.ones(len(self._log), dtype=bool)
-        for key in filter(self.choose, channels):
+        for key in filter(self._has, channels):
             try:
                 self._channels[key] = self._without_gaps(key, read_channel(self._log, key, self._source(key)))
             except Refusal as refusal:
@@ -84,6 +88,9 @@ class LoggerRecord:
         self._length = int(self._rows.sum())
         if not self._length:
             raise Refusal("record_no_readings", place=log.place)
+
+    def _has(self, key: str) -> bool:
+        return key in self._named or key in self._found
 
     def _source(self, key: str) -> Source:
         if key in self._named:
@@ -96,7 +103,13 @@ class LoggerRecord:
         if len(gaps := np.flatnonzero(np.isnan(channel.values))):
             place = log.at(gaps[0], channel.source.column)
             if not few(len(gaps), len(log)):
-                raise Refusal("record_many_gaps", place=place, key=key, header=header, count=len(gaps), rows=len(log))
+                cell = log.columns[channel.source.column][gaps[0]]
+                counts: dict[str, Any] = {
+                    "count": len(gaps),
+                    "rows": len(log),
+                    "typed": "" if cell != cell else str(cell)[:40],
+                }
+                raise Refusal(Notice("record_many_gaps", place=place, key=key, header=header, **counts))
             if len(new := gaps[self._rows[gaps]]):
                 self._gaps.append(Notice("record_gaps", place=place, header=header, lines=listed(log.lines[new])))
             self._rows[gaps] = False
@@ -115,7 +128,13 @@ class LoggerRecord:
         return self._taken[key]
 
     def choose(self, *keys: str) -> str | None:
-        return next((key for known in (self._named, self._found) for key in keys if key in known), None)
+        if named := next((key for key in keys if key in self._named), None):
+            return named
+        for key in keys:
+            if key in self._found:
+                return key
+            self._passed_over |= {key} & self._empty.keys()
+        return None
 
     def require(self, *keys: str) -> str:
         if key := self.choose(*keys):
@@ -127,7 +146,13 @@ class LoggerRecord:
 
     @property
     def warnings(self) -> list[Notice]:
-        return [*self._log.warnings, *self._gaps, *(it for key in self._taken for it in self._channels[key].warnings)]
+        empty = [
+            Notice("record_empty_channel", place=self._log.place, header=str(header))
+            for key, header in self._empty.items()
+            if key in self._passed_over
+        ]
+        of_channels = [notice for key in self._taken for notice in self._channels[key].warnings]
+        return [*self._log.warnings, *self._gaps, *empty, *of_channels]
 
     @property
     def notes(self) -> list[Notice]:

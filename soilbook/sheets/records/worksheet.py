@@ -1,6 +1,8 @@
 """A record in a worksheet."""
 
 import io
+from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from soilbook.notices import Place, Refusal
 from soilbook.sheets.records.cells import numbers_like
 from soilbook.sheets.records.headers import HEAD_LINES, Rows, commonest, extent, find_readings, read_headers
 from soilbook.sheets.records.log import Log, as_columns, readings_only
+from soilbook.sheets.records.percent_cells import percent_cells
 
 
 def _worksheets(content: bytes, place: Place, wanted: str) -> tuple[list[str], dict[str, Rows]]:
@@ -43,4 +46,8 @@ def read_worksheet(content: bytes, place: Place, wanted: str) -> Log:
     headers = read_headers(rows[:start], width, max(map(extent, body)))
     lines = np.arange(start, len(rows), dtype=np.int64) + 1
     columns = as_columns(rows[start:], len(headers))
+    percents = Counter(column - 1 for row, column in percent_cells(content, name, found[-1] + 1) if row > start)
+    for at in (at for at, count in percents.items() if 2 * count > len(found) and at < len(columns)):
+        columns[at] = np.array([100 * cell if type(cell) in {float, int} else cell for cell in columns[at]], object)
+        headers[at] = replace(headers[at], unit="%")
     return readings_only(Log(Place(place.file, name), headers, columns, lines, numbers_like(body)))
