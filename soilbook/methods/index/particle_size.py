@@ -100,10 +100,9 @@ def stack(grain_size: Value, sieves: Table, split_size: Value = 0.0) -> tuple[in
     return tuple(np.flatnonzero(above & weighed & ~repeats_used_sieve).tolist())
 
 
-@method.formula(table=SIEVES, each=True)
-def cumulative_retained_mass(retained_mass: Value, stack: tuple[int, ...], sieves: Table) -> Value:
-    masses = [sieves["retained_mass"][row] for row in stack]
-    return sum(masses[1:], masses[0]) if masses else None
+@method.formula(table=SIEVES)
+def cumulative_retained_mass(retained_mass: Value, stack: Value) -> Value:
+    return [np.sum(retained_mass[list(rows)]) if rows else None for rows in stack]
 
 
 @method.formula(table=SIEVES)
