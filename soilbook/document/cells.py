@@ -28,6 +28,7 @@ class Shown:
     bold: bool = False
     keep: bool = False
     source: bool = False
+    bound: Span | None = None  # printed in place of a missing value
 
     def __post_init__(self) -> None:
         if self.key not in quantities():
@@ -124,7 +125,8 @@ def value_cell(
 ) -> Cell:
     value = shown.converted(result.get(shown.key, table, row))
     if value is None:
-        return Cell(DASH, "missing", right=shown.numeric)
+        text = shown.converted(shown.bound).format(shown.default_precision(), lang) if shown.bound else DASH
+        return Cell(text, "missing", right=shown.numeric)
     if isinstance(value, Result):
         return Cell(result.name_of(value), link=value.sheet.id)
     origin = result.origin(shown.key, table, row)
