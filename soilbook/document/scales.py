@@ -38,6 +38,10 @@ def log_scale(values: Numbers, low: float | None, high: float | None) -> tuple[f
     ends = np.log10([*values[values > 0], *(end for end in (low, high) if end)] or [1.0])
     first = math.floor(np.min(ends) + 1e-9)
     last = max(math.ceil(np.max(ends) - 1e-9), first + 1)
+    if last - first <= 2:  # two or three labels are too few to read a value from
+        steps = (1, 2, 3, 4, 5) if last - first == 1 else (1, 2, 5)
+        ticks = [float(f"{step}e{power}") for power in range(first, last) for step in steps]
+        return 10.0**first, 10.0**last, [*ticks, 10.0**last]
     stride = math.ceil((last - first) / 9)
     return 10.0**first, 10.0**last, [10.0**power for power in range(first, last + 1, stride)]
 
