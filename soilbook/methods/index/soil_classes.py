@@ -248,7 +248,8 @@ def group_index(aashto_class: str, fines: float, liquid_limit: float, plasticity
 
 def lcpc(soil: Soil, ask: Ask) -> Classes:
     fines, stones = soil.passing_80_um, _rest(soil.passing_2_mm)
-    band = ask(_fines_band("fines", "passing_80_um", fines))
+    key = "fines_content" if fines == soil.fines else "passing_80_um"
+    band = ask(_fines_band("fines", key, fines))
     if band == "fine":
         zone = ask(_chart_zone(soil.plasticity))
         letter = "O" if _is_organic(soil, ask) else "A" if zone[0] == "c" else "L"
@@ -256,7 +257,7 @@ def lcpc(soil: Soil, ask: Ask) -> Classes:
     coarse = _rest(fines)
     answers = _possible(gravel=2 * stones.high > coarse.low, sand=2 * stones.low <= coarse.high)
     figures = [_figure("coarse_content", coarse), _figure("retained_2_mm", stones)]
-    main = ask(Question("lcpc_main", answers, figures, _unknown(passing_80_um=fines, passing_2_mm=stones)))
+    main = ask(Question("lcpc_main", answers, figures, _unknown(**{key: fines}, passing_2_mm=stones)))
     letters = ""
     if band != "dirty":
         # Cu has to be above 4 or 6, and is rounded to 0.01.
