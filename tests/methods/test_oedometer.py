@@ -305,3 +305,9 @@ def test_the_synthetic_example_gives_back_what_it_was_made_from():
     assert result.get("secondary_compression_index") == pytest.approx(0.008, rel=0.03)
     assert (result.get("initial_void_ratio"), result.get("swelling_index")) == pytest.approx((1.5, 0.06), abs=5e-4)
     assert warnings(result) == set()
+
+
+def test_blank_cells_have_their_own_reasons():
+    result = curve([100, 100, 200])
+    assert result.reason("volume_compressibility", "increments", 1).key == "stress_unchanged"
+    assert result.reason("creep_slope", "increments").key == "increment_not_timed"

@@ -125,6 +125,12 @@ def compressibility_of_void_ratios(
     return KPA_PER_MPA * strain / (vertical_stress - before(vertical_stress, row_before, 0))
 
 
+def unchanged_stress(vertical_stress: Value, row_before: int, increments: Table) -> None:
+    """The reason for a compressibility that the formula leaves blank."""
+    if vertical_stress == (increments["vertical_stress"][row_before] if row_before >= 0 else 0):
+        raise NoResult("stress_unchanged")
+
+
 def oedometer_modulus(volume_compressibility: Value) -> Value:
     return 1 / volume_compressibility
 
@@ -189,6 +195,7 @@ def add_to(method: Method) -> None:
     column(void_ratio, vertical_strain, fallback=True)
     column(void_ratio_change)
     column(volume_compressibility, compressibility_of_void_ratios, gives="volume_compressibility")
+    method.step(unchanged_stress, table=INCREMENTS, each=True, gives="volume_compressibility")
     column(oedometer_modulus, drainage_path, increment_energy, strain_energy)
     method.error(beyond_the_voids, table=INCREMENTS)
     method.warning(against_the_load)

@@ -38,14 +38,14 @@ def unloading(increments: Table) -> Column:
 
 
 def time_curve(
-    timed: Timed, starting_dial: Value, added_deflection: Value, unloading: bool, dial_direction: str
-) -> TimeCurve | None:
+    starting_dial: Value, added_deflection: Value, unloading: bool, dial_direction: str, timed: Timed | None = None
+) -> TimeCurve:
+    if not timed or timed.time[-1] <= 0:
+        raise NoResult("increment_not_timed")
     start = (starting_dial if np.isfinite(starting_dial) else timed.reading[0]) if timed.on_dial else 0
     movement = dial_sign(dial_direction) * (timed.reading - start) - added_deflection
     later = timed.time > 0
-    return (
-        TimeCurve(timed.time[later], (-movement if unloading else movement)[later], unloading) if later.any() else None
-    )
+    return TimeCurve(timed.time[later], (-movement if unloading else movement)[later], unloading)
 
 
 def log_time_lines(time_curve: TimeCurve) -> LogTimeLines:
