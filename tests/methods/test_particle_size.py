@@ -1,5 +1,7 @@
 """Sheets here are synthetic unless a test names its source."""
 
+import csv
+from collections import defaultdict
 from math import log, sqrt
 
 import pytest
@@ -200,6 +202,40 @@ def test_a_technicians_own_workbook():
     sizes = [size * sqrt(0.966 * (1 - 2 * 110 / 65 / depth)) for size, depth in printed]
     assert list(result.table("hydrometer")["grain_size"]) == pytest.approx(sizes, rel=0.001)
     assert [result.get(f"{name}_content") for name in ("sand", "fines")] == pytest.approx([58.0, 41.99], abs=0.05)
+
+
+def ags_rows(path, group):
+    """The rows of one group of an AGS4 file, by specimen."""
+    found, current, headings = defaultdict(list), "", []
+    for line in path.read_text(encoding="latin-1").splitlines():
+        kind, *cells = next(csv.reader([line])) or [""]
+        current, headings = cells[0] if kind.endswith("GROUP") else current, cells if kind == "HEADING" else headings
+        if kind == "DATA" and current == group:
+            row = dict(zip(headings, cells, strict=False))
+            found[
+                tuple(value for key, value in row.items() if key.startswith(("LOCA", "SAMP", "SPEC_REF", "SPEC_DPTH")))
+            ].append(row)
+    return found
+
+
+def test_the_fractions_that_laboratories_report():
+    """Their AGS4 files round percent passing to whole numbers, so a fraction may be up to 1 point off."""
+    headings = {"VCRE": "cobble", "GRAV": "gravel", "SAND": "sand", "FINE": "fines", "CLAY": "clay"}
+    count = 0
+    for path in (*public_data("ags", "bgs-ags4").iterdir(), *public_data("ags", "borssele").iterdir()):
+        reported = ags_rows(path, "GRAG")
+        for specimen, rows in ags_rows(path, "GRAT").items():
+            points = "".join(
+                f"{it['GRAT_SIZE']},{it['GRAT_PERP']}\n" for it in rows if it["GRAT_SIZE"] and it["GRAT_PERP"]
+            )
+            result = analyse(TOP + "standard,BS 1377\n" + PASSING + points)
+            count += 1
+            for heading, name in headings.items():
+                if (printed := reported[specimen][0].get(f"GRAG_{heading}")) and (
+                    name != "clay" or result.get("clay_content") is not None
+                ):
+                    assert result.get(f"{name}_content") == pytest.approx(float(printed), abs=1 + 1e-9)
+    assert count == 102
 
 
 @settings(max_examples=100, derandomize=True, deadline=None)
