@@ -66,6 +66,7 @@ def test_warnings(fields, last, expected):
 def test_an_estimate_never_stands_in_for_a_measurement():
     result = example("worked-examples")["K-ESTIMATE"]
     assert result.get("hydraulic_conductivity") is None
+    assert result.reason("hydraulic_conductivity").key == "no_permeability_trial"
     assert [note.key for note in result.notes] == ["conductivity_estimates"]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from soilbook.methods import soil, water
 from soilbook.methods.constants import GRAVITY, MM_PER_CM, MM_PER_M, SECONDS_PER_MINUTE
-from soilbook.rules import Column, Given, Method, Notice, Value
+from soilbook.rules import Column, Given, Method, NoResult, Notice, Value
 
 TRIALS = "trials"
 CM_PER_M = MM_PER_M // MM_PER_CM
@@ -98,6 +98,11 @@ def hydraulic_conductivity(conductivity_at_test_temperature: Value, viscosity_ra
 
 
 method.mean("hydraulic_conductivity", over=TRIALS)
+
+
+@method.step(gives="hydraulic_conductivity", fallback=True)
+def not_measured() -> None:
+    raise NoResult("no_permeability_trial")
 
 
 @method.formula
