@@ -51,6 +51,9 @@ LAYOUTS = {
     "units twice": HEADER + "s,%,-\n" + lines(),
     "units in the cells": "Time,Axial strain (%),q\n" + "".join("{} s,{}%,{} kPa\n".format(*row) for row in ROWS),
     "full-width brackets": HEADER.replace("(", "（").replace(")", "）") + lines(),
+    "ruled": "".join(f"|{line}|\n" for line in (HEADER + "---,---,---\n" + lines()).replace(",", "|").splitlines()),
+    "a row below the units": "Model,7,,,\nt,eps1,q,No,Battery\nsec,%,kPa,RN,Volts\nSmp,Smp,Smp,,Smp\n"
+    + lines().replace("\n", ",1,12\n"),
     "names on two rows": "Elapsed,Axial,Deviator\ntime,strain,stress\n(s),(%),(kPa)\n" + lines(),
     "units without brackets": "time_s;Axial strain, %;q / kPa\n" + lines(";"),
     "name and symbol": "Time t (s);Axial strain εa (%);Deviator stress, q [kPa]\n" + lines(";"),
@@ -195,6 +198,7 @@ def test_a_comma_that_may_be_either_mark_is_refused():
         ("150,5.0\n", "record_lines_damaged"),
         ("150,5.0,21,150,5.0,21\n", "record_lines_damaged"),
         ("150,5.0,OVER\n", "record_gaps"),
+        ("150,5.0,-9999\n", "record_gaps"),
         ("150,inf,21\n", "record_gaps"),
         ("150,5.0,2\x00\x001\n", "record_gaps"),
         ("Mean,2.35,253.4\n", "record_text_skipped"),
@@ -243,6 +247,12 @@ def test_an_empty_channel_is_passed_over_with_a_warning():
     assert record.warnings == []
     assert record.choose("pore_pressure", "excess_pore_pressure") == "excess_pore_pressure"
     assert keys(record.warnings) == ["record_empty_channel"]
+
+
+def test_an_earlier_table_with_other_columns_is_not_passed_over_in_silence():
+    record = opened("Time (s),Volume (cm3)\n0,0\n1,2\n2,3\n" + HEADER + lines())
+    assert_rows(record)
+    assert [(notice.key, notice.place.row) for notice in record.warnings] == [("record_table_skipped", 2)]
 
 
 def test_unquoted_decimal_commas_between_commas_are_refused():

@@ -59,7 +59,7 @@ def numbers_like(rows: Iterable[Iterable[Any]]) -> Numbers:
 
 
 def to_numbers(column: NDArray[Any], numbers: Numbers) -> NDArray[np.float64]:
-    """NaN for all that is not a finite number. A number that can be read two ways is refused."""
+    """NaN for all that is not a reading. A number that can be read two ways is refused."""
     if column.dtype == object and len(numbers.marks) != 1:
         numbers = numbers_like([column])
     comma = numbers.marks == {","}
@@ -81,5 +81,6 @@ def to_numbers(column: NDArray[Any], numbers: Numbers) -> NDArray[np.float64]:
     if column.dtype == object:
         column = np.array([cell if type(cell) is float else read(cell) for cell in column], dtype=float)
     values = column.astype(float, copy=False)
-    endless = np.isinf(values)
-    return np.where(endless, np.nan, values) if endless.any() else values
+    # Loggers write -9999 for a lost reading, and 9.9e37 for one out of range.
+    void = (values == -9999) | (values > 9e37) | (values < -9e37)
+    return np.where(void, np.nan, values) if void.any() else values

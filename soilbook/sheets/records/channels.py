@@ -246,6 +246,5 @@ def read_channel(log: Log, key: str, source: Source) -> Channel:
         warnings.append(Notice("record_not_percent", place=log.place, key=key, header=str(header)))
         factor, unit = 1.0, ""
     factor = -factor if source.reversed else factor
-    with np.errstate(over="ignore"):
-        values = values if factor == 1 else to_numbers(values * factor, log.numbers)
+    values = values if factor == 1 else values * factor
     return Channel(Source(header, unit, source.named, source.reversed), values, warnings)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from soilbook.glossary.units import COMMON, canonical
+from soilbook.notices import Notice, Place
 from soilbook.sheets.labels import split_unit
 from soilbook.sheets.records.cells import is_blank, tally
 
@@ -20,6 +21,7 @@ _UNITS = {unit for sizes in COMMON for unit in sizes} | {
     *("in", "in3", "lb", "lbf", "kgf", "psi", "psf", "ksf", "tsf", "kg/cm2", "kgf/cm2", "N/mm2"),
 }
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_RULER = re.compile(r"[-=_+: ]*(?:---|===|___)[-=_+: ]*")
 _BRACKETED = re.compile(r"[(\[{<](.*)[)\]}>]")
 _TRAILING_UNIT = re.compile(r"(.+?)(?:[ _]+(?:in|en)[ _]+|\s*[,/]\s*|[ _]+|(?=%))([^ _]+)")
 
@@ -99,11 +101,20 @@ def find_readings(rows: Rows) -> list[int]:
     return [at for run in runs[first : main + 1] for at in run]
 
 
+def earlier_table(above: Rows, place: Place) -> list[Notice]:
+    """A warning if what stands above the readings holds a table of numbers too, such as an earlier stage."""
+    numeric = [readings > 1 and not words for readings, words in map(tally, above)]
+    first = next((at for at in range(len(above) - 2) if all(numeric[at : at + 3])), None)
+    return [] if first is None else [Notice("record_table_skipped", place=place.at(first + 1), line=len(above) + 1)]
+
+
 def _header_rows(above: Rows, width: int) -> list[list[str]]:
     """The block of rows, nearest the readings, that have text over most columns."""
     block: list[list[str]] = []
     for row in reversed(above[-12:]):
         cells = [" ".join(str(cell).translate(_FULL_WIDTH).split()) for cell in row]
+        if _RULER.fullmatch("".join(cells)):
+            continue
         filled = sum(map(bool, cells))
         readings, words = tally(cells)
         if (words >= max(2, width / 2) and words > readings) or (not readings and filled and is_unit_row(cells)):
@@ -119,6 +130,14 @@ def names_fit(above: Rows, filled: int, cells: int) -> bool:
     return not names or (len(names[-1]) >= filled and not any(name_and_unit(cell)[1] for cell in names[-1][cells:]))
 
 
+def _units_row(block: Sequence[Sequence[str]]) -> int | None:
+    """Below the names, two plain units are enough: loggers give the other columns units of their own making."""
+    for at, row in reversed(list(enumerate(block))):
+        if is_unit_row(row) or (at and sum(len(cell) > 1 and is_unit(cell) for cell in row) > 1):
+            return at
+    return None
+
+
 def _one_unit(beside: str, below: str) -> str:
     """Brackets beside a name may hold something else than a unit. Two that disagree make no unit, and so a question."""
     if not beside or not is_unit(beside) or canonical(beside) == canonical(below):
@@ -131,7 +150,7 @@ def read_headers(above: Rows, width: int, count: int = 0) -> list[Header]:
     block = _header_rows(above, width)
     count = max([width, count, *map(extent, block)])
     block = [(row + [""] * count)[:count] for row in block]
-    units_at = next((at for at in reversed(range(len(block))) if is_unit_row(block[at])), None)
+    units_at = _units_row(block)
     name_rows = block[:units_at]
     headers = []
     for column in range(count):

@@ -19,6 +19,7 @@ from soilbook.sheets.records.headers import (
     HEAD_LINES,
     Header,
     commonest,
+    earlier_table,
     extent,
     find_readings,
     names_fit,
@@ -54,6 +55,7 @@ class _Layout:
     stamped: bool
     headers: list[Header]
     numbers: Numbers
+    warnings: list[Notice]
 
     @property
     def width(self) -> int:
@@ -113,7 +115,8 @@ def _layout(content: bytes, place: Place) -> _Layout:
             raise Refusal("record_ragged", place=place.at(found[0] + 1), count=len(found))
         headers = read_headers([], filled)
     stamped = any(map(is_stamp, body[0]))
-    return _Layout(delimiter, found[0], cells, filled, spans, stamped, headers, numbers)
+    skipped = earlier_table(rows[: found[0]], place)
+    return _Layout(delimiter, found[0], cells, filled, spans, stamped, headers, numbers, skipped)
 
 
 def _is_cut(tail: bytes, layout: _Layout) -> bool:
@@ -203,7 +206,7 @@ def read_text(content: bytes, place: Place) -> Log:
     offset = 0
     for _ in range(layout.start):
         offset = content.index(b"\n", offset) + 1
-    notices = []
+    notices = list(layout.warnings)
     last = content.rfind(b"\n") + 1
     if offset < last < len(content) and _is_cut(b"\n" + content[max(offset, last - 50_000) :], layout):
         notices.append(Notice("record_cut_short", place=place.at(content.count(b"\n") + 1)))

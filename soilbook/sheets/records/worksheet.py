@@ -9,7 +9,15 @@ import numpy as np
 from soilbook.glossary.quantities import fold
 from soilbook.notices import Place, Refusal
 from soilbook.sheets.records.cells import numbers_like
-from soilbook.sheets.records.headers import HEAD_LINES, Rows, commonest, extent, find_readings, read_headers
+from soilbook.sheets.records.headers import (
+    HEAD_LINES,
+    Rows,
+    commonest,
+    earlier_table,
+    extent,
+    find_readings,
+    read_headers,
+)
 from soilbook.sheets.records.log import Log, as_columns, readings_only
 from soilbook.sheets.records.percent_cells import percent_cells
 
@@ -50,4 +58,5 @@ def read_worksheet(content: bytes, place: Place, wanted: str) -> Log:
     for at in (at for at, count in percents.items() if 2 * count > len(found) and at < len(columns)):
         columns[at] = np.array([100 * cell if type(cell) in {float, int} else cell for cell in columns[at]], object)
         headers[at] = replace(headers[at], unit="%")
-    return readings_only(Log(Place(place.file, name), headers, columns, lines, numbers_like(body)))
+    place = Place(place.file, name)
+    return readings_only(Log(place, headers, columns, lines, numbers_like(body), earlier_table(rows[:start], place)))
