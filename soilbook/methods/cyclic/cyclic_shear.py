@@ -28,7 +28,13 @@ method = Method(
         "probable_collapse": ("yes", "no"),
     },
     defaults={"pore_pressure_ratio_limit": 0.9, "earth_pressure_coefficient": 1},
-    headline=("cycles_to_liquefaction", "shear_strain_amplitude", "cyclic_stress_ratio", "void_ratio"),
+    headline=(
+        "cycles_to_liquefaction",
+        "probable_collapse",
+        "shear_strain_amplitude",
+        "cyclic_stress_ratio",
+        "void_ratio",
+    ),
     channels=CHANNELS,
 )
 add_specimen_states(method)

@@ -64,6 +64,12 @@ class History:
     def root_energy(self) -> Samples:
         return np.sqrt(np.maximum(self.normalised_energy, 0))
 
+    @property
+    def ratio_scale(self) -> tuple[float, float]:
+        """The ends of a chart's axis of ru: 0 and 1, or the tenths that hold all but a trace of noise."""
+        ratio = np.zeros(1) if self.pore_pressure_ratio is None else self.pore_pressure_ratio
+        return min(0.0, np.floor(10 * ratio.min() + 0.1) / 10), max(1.0, np.ceil(10 * ratio.max() - 0.1) / 10)
+
     def first_loop(self) -> dict[str, Samples]:
         rows = self.count.first_rows(2)
         shear_stress = self.stress[rows] * (SHEAR_PER_DEVIATOR if self.triaxial else 1)
