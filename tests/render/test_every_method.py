@@ -39,6 +39,12 @@ def texts(page):
             yield from (words for row in rows for cell in row for words in (cell.text, cell.aside))
 
 
+def record_headers(result):
+    """They are the logger's words, which a note quotes."""
+    notes = (note for note in result.notes if note.key == "record_channels")
+    return {channel["values"]["header"] for note in notes for channel in note.values["channels"]}
+
+
 @METHODS
 def test_a_french_page_has_no_english_and_no_decimal_point(method):
     for report in reports(method, "fr"):
@@ -49,6 +55,7 @@ def test_a_french_page_has_no_english_and_no_decimal_point(method):
                 str(it) for row in example_store().programme(page.test[0]).samples.values() for it in row.values()
             }
             typed |= {page.name, *(str(it.get("uscs_name")) for it in results)}
+            typed |= record_headers(results[0])
             for text in map(flat, texts(page)):
                 for words in sorted(typed, key=len, reverse=True):
                     text = text.replace(words, "")
