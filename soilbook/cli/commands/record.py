@@ -1,0 +1,29 @@
+from pathlib import Path
+
+import click
+
+from soilbook.cli import options
+
+
+@click.command("record")
+@click.argument("programme")
+@click.argument("test")
+@click.option(
+    "--out", "-o", type=click.Path(dir_okay=False, path_type=Path), metavar="FILE", help="Default: standard output."
+)
+@options.db
+def command(programme: str, test: str, out: Path | None, db: str | None) -> None:
+    """Write a test's logged or simulated samples as CSV.
+
+    A sheet can name the file as its record.
+    """
+    from soilbook import jobs
+    from soilbook.analysis.logged import as_record
+
+    with jobs.opened(db) as store:
+        text = as_record(store.analyser().result(store.required_sheet(programme, test)))
+    if out is None:
+        click.echo(text, nl=False)
+    else:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        out.write_text(text, encoding="utf-8")
