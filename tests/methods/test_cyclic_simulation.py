@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 from soilbook.analysis.logged import as_record
+from soilbook.cli import cli
 from soilbook.glossary import Span
-from tests.support import analyse, analyse_files, example, warnings
+from tests.support import analyse, analyse_files, example, warnings, write
 
 STIFFNESS = {"max_shear_modulus": 53, "sigmoid_width": -0.6, "sigmoid_centre": -1.6, "sigmoid_floor": 0.045}
 CUBIC = {"pore_pressure_linear_term": 0.453, "pore_pressure_square_term": 1.162, "pore_pressure_cube_term": -0.691}
@@ -223,3 +225,22 @@ def test_sources_that_will_not_do(record):
     assert over(altered(record, lambda it: it | {STRESS: -it[STRESS]})).error.key == "source_loops_reversed"
     typed = sheet({"cycles_to_liquefaction": 7}, method="cyclic-shear")
     assert analyse(sheet({"source_test": "T"}), T=typed).error.key == "source_without_record"
+
+
+def test_the_record_command_writes_what_a_cyclic_shear_sheet_reads_back(tmp_path):
+    one = sheet(S_30 | {"shear_strain_amplitude": 1.39, "frequency": 2})
+    job = write(tmp_path / "job", {"ONE.csv": one, "MANY.csv": sheet(S_30, "cyclic stress ratio\n0.2\n")})
+
+    def run(*words):
+        return CliRunner().invoke(cli, [*map(str, words), "--db", str(tmp_path / "lab.db")])
+
+    assert run("import", job).exit_code == 0
+    assert run("record", "job", "ONE", "-o", tmp_path / "log.txt").exit_code == 0
+    text = (tmp_path / "log.txt").read_text(encoding="utf-8")
+    assert text == run("record", "job", "ONE").stdout
+    assert text.startswith("# cyclic-simulation ONE: simulated, not measured\ntime (s),cycle,")
+    test = over(text).get("source_test")
+    assert [test.get(key) for key in ("frequency", "shear_strain_amplitude")] == pytest.approx([2, 1.39])
+    assert test.get("cycles_to_liquefaction") == pytest.approx(7.1, abs=0.05)
+    refused = run("record", "job", "MANY")
+    assert (refused.exit_code, "no table of logged" in refused.stderr) == (1, True)
