@@ -131,9 +131,22 @@ def overburden_exponent(density_index: Value) -> Value:
 method.inherit(DEPTHS, "field_resistance_at_15_cycles")
 
 
-@method.step(table=DEPTHS)
-def total_vertical_stress(depths: Table, total_vertical_stress: Given | None = None) -> Column:
-    """Each unit weight holds from the depth above. The sum goes on from a stress that is entered."""
+@method.working
+def unbroken(depths: Table) -> bool | None:
+    return True if depths.used.all() else None
+
+
+@method.formula(table=DEPTHS)
+def total_vertical_stress(
+    depth: Value, unit_weight: Value, unbroken: bool, total_vertical_stress: Given | None = None
+) -> Value:
+    """Each unit weight holds from the depth above."""
+    return np.cumsum(unit_weight * np.diff(np.append(0, depth))) if total_vertical_stress is None else None
+
+
+@method.step(table=DEPTHS, gives="total_vertical_stress")
+def stress_past_breaks(depths: Table, total_vertical_stress: Given | None = None) -> Column:
+    """The same sum, passing over excluded rows and going on from a stress that is entered."""
     depth, unit_weight = depths["depth"], depths["unit_weight"]
     stresses = np.full(len(depths), np.nan)
     above, stress = 0.0, 0.0
