@@ -92,7 +92,11 @@ class Tables:
             return None
         heading = replace(shown.heading(self.lang, symbols), right=shown.numeric)
         if self.notes and not shown.source:
-            is_result = (name, shown.key) in self.result.method.rules_for
+            # A column that rules only fill in is a reading, and may well be blank in some rows.
+            rules = self.result.method.rules_for.get((name, shown.key), ())
+            is_result = any(not rule.fallback for rule in rules) or (
+                bool(blank) and self.result.reason(shown.key, name, blank[0]).key not in {"does_not_apply", "not_given"}
+            )
             for row in (row for row in blank if used[row] and (is_result or len(blank) == len(rows))):
                 heading = replace(heading, note=self.notes.missing(name, shown.key, row))
             typed_links = shown.numeric and not self.result.method.has(name, "source_test")

@@ -8,6 +8,7 @@ import pytest
 
 from soilbook.methods.foundations import boussinesq
 from soilbook.methods.foundations.loads import Load
+from tests.reports import example_report
 from tests.support import analyse, example, warnings
 
 STRIP = "shape,strip\nbase width (m),2\npressure (kPa),100"
@@ -108,3 +109,9 @@ def test_errors(load, points, error):
 
 def test_a_dimension_that_is_not_used_is_warned_about():
     assert warnings(under(STRIP + "\ncrest width (m),1\nbase length (m),9")) == {"load_has_no_crest", "load_is_endless"}
+
+
+def test_a_dimension_that_a_shape_does_not_have_gets_no_note():
+    pages = example_report("phosphogypsum-1985", "en", "stress-increase").pages()
+    (trench,) = (page for page in pages if page.name == "CHART-TRENCH")
+    assert trench.notes == ("This is a calculation from the stated inputs, not a design to a code.",)
