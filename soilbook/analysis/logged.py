@@ -34,7 +34,7 @@ def _cell(value: object) -> object:
 def as_record(result: Result) -> str:
     """CSV text, under a title line that says what it is."""
     columns, text = _columns(result), io.StringIO()
-    kind = "simulated, not measured" if result.method.interpretation else "reduced from its logger record"
+    kind = "simulated (not measured)" if result.method.interpretation else "reduced from its logger record"
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([f"# {result.method_name} {' '.join(result.test.split())}: {kind}"])
     writer.writerow(columns)

@@ -238,7 +238,7 @@ def test_the_record_command_writes_what_a_cyclic_shear_sheet_reads_back(tmp_path
     assert run("record", "job", "ONE", "-o", tmp_path / "log.txt").exit_code == 0
     text = (tmp_path / "log.txt").read_text(encoding="utf-8")
     assert text == run("record", "job", "ONE").stdout
-    assert text.startswith("# cyclic-simulation ONE: simulated, not measured\ntime (s),cycle,")
+    assert text.startswith("# cyclic-simulation ONE: simulated (not measured)\ntime (s),cycle,")
     test = over(text).get("source_test")
     assert [test.get(key) for key in ("frequency", "shear_strain_amplitude")] == pytest.approx([2, 1.39])
     assert test.get("cycles_to_liquefaction") == pytest.approx(7.1, abs=0.05)

@@ -205,7 +205,7 @@ def cycles_of_run(run: Run) -> dict[str, Column] | None:
 
 @method.working
 def listed_cycles(cycles: Table) -> list[int]:
-    return loops.listed_cycles(len(cycles), 25)
+    return loops.listed_cycles(len(cycles), 12)
 
 
 @method.step(makes="history", gives=HISTORY, logged=True)

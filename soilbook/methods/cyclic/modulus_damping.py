@@ -190,7 +190,10 @@ def vardanega_bolton_reference_strain(reference_plasticity_index: Value, plastic
 
 def seed_idriss(strain: Value, plasticity: Value) -> tuple[Value, Value]:
     """The mean curve for sand. Like the other three, it is asked for by giving a plasticity index."""
-    return published.seed_idriss(strain)
+    ratio, damping = published.seed_idriss(strain)
+    if np.isnan(ratio):
+        raise NoResult("beyond_seed_idriss")
+    return ratio, damping
 
 
 SOIL = {"plasticity": "reference_plasticity_index", "stress": "effective_consolidation_stress"}
@@ -211,6 +214,7 @@ _add_published("darendeli", published.darendeli_ratio, published.darendeli_dampi
 method.step(
     seed_idriss,
     table=SEQUENCES,
+    each=True,
     gives=("seed_idriss_modulus_ratio", "seed_idriss_damping_ratio"),
     using=SOIL | {"strain": "shear_strain_amplitude"},
 )
