@@ -35,3 +35,13 @@ def pytest_runtest_makereport(item, call):
     if report.skipped and os.environ.get("SOILBOOK_NO_SKIPS") and "SOILBOOK_PUBLIC_DATA" not in str(report.longrepr):
         report.outcome, report.longrepr = "failed", f"skipped where no skip is allowed: {report.longrepr}"
     return report
+
+
+@pytest.fixture
+def job(tmp_path, monkeypatch):
+    """A small programme in ./job, with the current folder set to its parent."""
+    from tests.commands import JOB
+    from tests.support import write
+
+    monkeypatch.chdir(write(tmp_path, JOB))
+    return tmp_path / "job"

@@ -1,7 +1,7 @@
 """A test's errors, warnings and notes."""
 
+from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -37,10 +37,15 @@ def run_checks(resolver: Resolver, kind: str) -> Iterator[Notice]:
     """Lazily, so that the first error is found before any later rule meets the bad value."""
     for check in resolver.method.checks:
         if check.kind == kind:
-            notices = _notices(resolver, check)
-            yield from islice(notices, MOST_OF_A_KIND if check.table else None)
-            if more := sum(1 for _ in notices):
-                yield Notice("more_of_the_same", count=more)
+            counts: Counter[str] = Counter()
+            for notice in _notices(resolver, check):
+                counts[notice.key] += 1
+                if counts[notice.key] <= MOST_OF_A_KIND or notice.row is None:
+                    yield notice
+                else:
+                    counts[""] += 1
+            if counts[""]:
+                yield Notice("more_of_the_same", count=counts[""])
 
 
 def unmet_needs(resolver: Resolver) -> Iterator[Notice]:

@@ -110,7 +110,8 @@ def import_batch(store: Store, batch: Batch, *, dry_run: bool = False) -> Import
             revisions.withdraw(store, test)
             outcome.changes[test] = "withdrawn"
             touched.add(test)
-        for test in outdate(store, touched):
+        # A test whose cells only moved is analysed again for the places of its notices; nothing depends on those.
+        for test in outdate(store, (test for test in touched if outcome.changes.get(test) != "unchanged")):
             if outcome.changes.get(test, "unchanged") == "unchanged" and store.sheet(test):
                 outcome.changes[test] = "recomputed"
         refresh(store)

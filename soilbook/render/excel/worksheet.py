@@ -1,6 +1,7 @@
 """Sets one page's blocks out on a worksheet of equal columns. A number always has a cell to itself."""
 
 import math
+import textwrap
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
@@ -13,6 +14,7 @@ from soilbook.render.excel.styles import FONT, ROLES, SIZE, Styles
 COLUMN_PIXELS, ROW_POINTS = 62, 13
 LETTERS = 10.5  # that fit a column
 LEAST_COLUMNS = 12
+MOST_BESIDE = 15  # blocks that would need more columns than this side by side are stacked
 LONGEST_TEXT = 32_000
 BODY = {"bottom": 7, "bottom_color": look.RULE}
 HEADER = {
@@ -44,7 +46,9 @@ def _words(cell: Cell) -> str:
 
 
 def _lines(text: str, span: int, size: float = SIZE) -> int:
-    return sum(max(1, math.ceil(len(line) * size / SIZE / (span * LETTERS * 1.1))) for line in flat(text).split("\n"))
+    letters = max(4, round(span * LETTERS * 1.1 * SIZE / size))
+    lines = flat(text)[:LONGEST_TEXT].split("\n")
+    return sum(1 if len(line) <= letters else len(textwrap.wrap(line, letters)) for line in lines)
 
 
 def _spans(grid: Grid) -> list[int]:
@@ -59,7 +63,9 @@ def _spans(grid: Grid) -> list[int]:
 
 def _columns_needed(block: Block) -> int:
     if isinstance(block, Beside):
-        return max(_columns_needed(inner) for inner in walk((block,)))
+        needs = [max(map(_columns_needed, stack)) for stack in block.stacks]
+        together = sum(needs) + len(needs) - 1
+        return together if together <= MOST_BESIDE else max(needs)
     return sum(_spans(block)) if isinstance(block, Grid) else 3
 
 
@@ -121,7 +127,7 @@ class Worksheet:
 
     def _grid(self, grid: Grid, row: int, left: int, room: int) -> int:
         spans = _spans(grid)
-        if not grid.header or room - sum(spans) <= 3:
+        if room - sum(spans) <= (3 if grid.header else 5):
             spans[0] += max(0, room - sum(spans))
         row = self._heading(row, left, room, grid.title)
         for cells in (*filter(None, [grid.header]), *grid.rows, *grid.footer):

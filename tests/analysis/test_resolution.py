@@ -1,0 +1,97 @@
+"""How rules and links are resolved."""
+
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+from soilbook.analysis import calls
+from soilbook.analysis.inputs import Inputs
+from soilbook.analysis.resolver import Resolver
+from soilbook.analysis.series import Typed
+from soilbook.notices import Place
+from soilbook.rules import Method, Value
+from soilbook.sheets import Cell
+from tests.support import analyse, analyse_files, warnings
+
+
+def void_ratio(porosity: Value) -> Value:
+    return porosity / (100 - porosity)
+
+
+def porosity(void_ratio: Value) -> Value:
+    return 100 * void_ratio / (1 + void_ratio)
+
+
+def dry_density(specific_gravity: Value, void_ratio: Value) -> Value:
+    return 1000 * specific_gravity / (1 + void_ratio)
+
+
+def resolver(rules, table="", **entered):
+    method = Method("made-up", fields=("specific_gravity",))
+    for rule in rules:
+        method.formula(rule, table=table)
+    values = {
+        ("" if key == "specific_gravity" else table, key): {
+            row: (value, Typed(Cell(value, Place("")))) for row, value in enumerate(column) if value is not None
+        }
+        for key, column in entered.items()
+    }
+    return Resolver(method, Inputs(values, {"": 1, table: len(entered["porosity"])}), calls.run, None)
+
+
+@pytest.mark.parametrize("rules", list(permutations([void_ratio, porosity, dry_density])))
+def test_rows_may_take_different_routes_whatever_the_order_of_the_rules(rules):
+    found = resolver(rules, "rows", specific_gravity=[2.7], porosity=[50.0, None, None], void_ratio=[None, 0.5, None])
+    for rule in rules:
+        found.get("rows", rule.__name__)
+    np.testing.assert_allclose(found.get("rows", "dry_density").values, [1350, 1800, np.nan])
+    np.testing.assert_allclose(found.get("rows", "porosity").values, [50, 100 / 3, np.nan])
+
+
+def test_an_inverse_pair_does_not_turn_an_entry_into_a_pick():
+    found = resolver([void_ratio, porosity], porosity=[50.0])
+    assert found.get("", "void_ratio").entry(0) == 1
+    assert found.without(("", "porosity")).get("", "porosity").entry(0) is None
+
+
+def test_a_missing_result_names_what_it_needs():
+    result = analyse("method,compaction\nmax dry density,1900\noptimum water content,12")
+    assert result.reason("saturation_at_optimum").text() == "It needs: specific gravity."
+
+
+GS = "method,specific-gravity\nspecific gravity,2.85\n"
+LINKED = "method,compaction\nspecific gravity,GS\nmax dry density,1900"
+
+
+def test_a_link_takes_the_result_of_the_same_key():
+    result = analyse(LINKED, GS=GS)
+    assert (result.origin("specific_gravity"), result.get("void_ratio_at_optimum")) == ("linked", pytest.approx(0.5))
+
+
+def test_a_link_may_lead_to_another_programme():
+    assert analyse(LINKED.replace(",GS", ",lab:GS"), GS=GS + "programme,lab").get("specific_gravity") == 2.85
+
+
+@pytest.mark.parametrize(
+    ("source", "key"),
+    [
+        (GS.replace("2.85", "0.5"), "linked_test_failed"),
+        (GS.replace("2.85", "2.6 to 2.7"), "needs_plain_number"),
+        ("method,water-content\nwater content,20", "linked_result_missing"),
+    ],
+)
+def test_a_link_that_gives_no_number_is_an_error_at_its_cell(source, key):
+    error = analyse(LINKED, GS=source).error
+    assert (error.key, str(error.place)) == (key, "sheet.csv:2:B")
+
+
+def test_a_loop_of_links_is_named_by_each_test_in_it():
+    links = {"A": "B", "B": "C", "C": "A", "D": "A"}
+    results = analyse_files({f"{test}.csv": GS.replace("2.85", other) for test, other in links.items()})
+    assert all("A → B → C → A" in results[test].error.text() for test in "ABC")
+    assert results["D"].error.key == "linked_test_failed"
+
+
+def test_a_link_to_a_replaced_test_is_warned_about():
+    assert "linked_test_replaced" in warnings(analyse(LINKED, GS=GS, GS2=GS + "replaces,GS"))

@@ -1,0 +1,26 @@
+"""Runs commands as a user would, in this process."""
+
+import csv
+import io
+
+from click.testing import CliRunner
+
+from soilbook.cli import cli
+
+
+def run(*words, status=0):
+    outcome = CliRunner().invoke(cli, list(map(str, words)), catch_exceptions=False)
+    assert outcome.exit_code == status, outcome.output
+    return outcome
+
+
+def rows(*words, status=0):
+    return list(csv.DictReader(io.StringIO(run(*words, "--format", "csv", status=status).stdout)))
+
+
+JOB = {
+    "job/programme.csv": "method,programme\ntitle,Quay wall\nsample,depth top (m),tag unit\n007,1.5,clay",
+    "job/GS.csv": "method,specific-gravity\nsample,007\nspecific gravity,2.85",
+    "job/MP.csv": "method,compaction\nsample,1.10\nspecific gravity,GS\nmax dry density,1900\noptimum water content,12",
+    "job/W.csv": "method,water-content\nsample,1E3\ntare mass,tare and wet mass (kg),tare and dry mass\n10,0.13,110",
+}
