@@ -35,4 +35,6 @@ def stress_path(source: Finished, stresses: str) -> Curve | None:
         return None
     minor = readings[key] if stresses == "effective" else readings[key] - source.number("back_pressure")
     radius = readings["deviator_stress"] / 2
-    return Curve((minor + radius)[readings.used], radius[readings.used])
+    centre, radius, stage = (values[readings.used] for values in (minor + radius, radius, readings["stage"]))
+    breaks = np.flatnonzero(stage[1:] != stage[:-1]) + 1
+    return Curve(np.insert(centre, breaks, np.nan), np.insert(radius, breaks, np.nan))

@@ -33,23 +33,26 @@ def read_channels(
     return {key: record[key] - record[key][0] if key in _FROM_FIRST_SAMPLE else record[key] for key in keys if key}
 
 
+def where_typed(word: str) -> Callable[..., str]:
+    """A rule that gives this word to the rows in which `value` is typed."""
+
+    def typed(value: Given) -> str:
+        return word
+
+    return typed
+
+
 def add_source(method: Method, name: str, keys: Sequence[str]) -> None:
     """A working that names which of these columns was measured, or `none`. The others are derived from it."""
 
     def logged(record: Record) -> str | None:
         return record.choose(*keys)
 
-    def naming(key: str) -> Callable[..., str]:
-        def typed(value: Given) -> str:
-            return key
-
-        return typed
-
     def first_typed(names: Column) -> str:
         return next(key for key in keys if key in set(names))
 
     for key in keys:
-        method.working(naming(key), table=READINGS, gives=name, using={"value": key})
+        method.working(where_typed(key), table=READINGS, gives=name, using={"value": key})
     method.working(first_typed, over=READINGS, gives=name, using={"names": name})
     method.working(logged, gives=name)
     method.working(lambda: "none", gives=name)

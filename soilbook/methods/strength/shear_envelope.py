@@ -1,14 +1,14 @@
 """The Mohr-Coulomb envelope of shear box points or of Mohr circles, by least squares."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from soilbook.methods.lines import Line, fit_line, fit_through_origin, r_squared
 from soilbook.methods.strength import mohr
-from soilbook.methods.strength.readings import NOISE
-from soilbook.rules import Column, Finished, Given, Method, NoResult, Notice, Pick, Refusal, Sources, Table, Value
+from soilbook.methods.strength.readings import NOISE, where_typed
+from soilbook.rules import Column, Finished, Method, NoResult, Notice, Pick, Refusal, Sources, Table, Value
 
 SPECIMENS, STAGES, FITS = "specimens", "stages", "fits"
 LINES = ("through origin", "free", "horizontal")
@@ -25,7 +25,7 @@ method = Method(
     "shear-envelope",
     tables={SPECIMENS: ("source_test", *BOX_POINT, *CIRCLE)},
     options={"fit": (FREE, ORIGIN, HORIZONTAL), "strength": ("peak", "final"), "stresses": ("effective", "total")},
-    defaults={"fit": FREE, "strength": "peak"},
+    defaults={"strength": "peak"},
     needs=("friction_angle",),
     headline=("friction_angle", "cohesion", "r_squared"),
     interpretation=True,
@@ -46,16 +46,9 @@ def kind_of_source(source_test: Finished) -> str:
     return "box" if source_test.method_name == "direct-shear" else "circles"
 
 
-def kind_of_typed(kind: str) -> Any:
-    def typed(value: Given) -> str:
-        return kind
-
-    return typed
-
-
 for _kind, _keys in (("box", BOX_POINT), ("circles", CIRCLE)):
     for _key in _keys:
-        method.working(kind_of_typed(_kind), table=SPECIMENS, gives="apparatus_kind", using={"value": _key})
+        method.working(where_typed(_kind), table=SPECIMENS, gives="apparatus_kind", using={"value": _key})
 
 
 @method.working(over=SPECIMENS)
@@ -77,9 +70,9 @@ def stresses(all_unconsolidated: bool) -> str:
     return "total" if all_unconsolidated else "effective"
 
 
-@method.default(when={**CIRCLES, "stresses": "total"})
-def fit(all_unconsolidated: bool) -> str | None:
-    return HORIZONTAL if all_unconsolidated else None
+@method.default
+def fit(all_unconsolidated: bool, stresses: str = "") -> str:
+    return HORIZONTAL if all_unconsolidated and stresses == "total" else FREE
 
 
 for _strength, _normal, _shear in (
@@ -148,14 +141,17 @@ class Scatter(NamedTuple):
     free: Line | None  # None where there is no such line
     origin: Line | None
 
-    def line(self, name: str, x: Column, y: Column) -> Line:
-        if name == HORIZONTAL:
-            return Line(0.0, np.mean(y))
+    def lacks(self, name: str) -> str:
+        """Why there is no such line, or nothing."""
         if name == ORIGIN and self.origin is None:
-            raise NoResult("no_line_through_origin")
+            return "no_line_through_origin"
         if name == FREE and self.free is None:
-            raise NoResult("no_free_line" if np.ptp(self.x) > NOISE else "one_stress_level")
-        return fit_line(x, y) if name == FREE else fit_through_origin(x, y)
+            return "no_free_line" if np.ptp(self.x) > NOISE else "one_stress_level"
+        return ""
+
+    def judges(self, name: str) -> bool:
+        """Whether that line has an R²."""
+        return name != HORIZONTAL and not self.lacks(name) and np.ptp(self.y) > NOISE
 
 
 def scatter(x: Column, y: Column, layout: str) -> Scatter:
@@ -176,20 +172,30 @@ def fitted_line(scatter: Scatter, stresses: str = "") -> list[str]:
     return list(LINES if scatter.circles and stresses == "total" else LINES[:2])
 
 
-def strength_of_line(fitted_line: str, scatter: Scatter, x: Column, y: Column) -> tuple[Value, Value]:
-    line = scatter.line(fitted_line, x, y)
-    if fitted_line == HORIZONTAL:
-        return 0.0, line.intercept
-    if not scatter.circles:
+def _line(name: str, x: Column, y: Column) -> Line:
+    return fit_line(x, y) if name == FREE else fit_through_origin(x, y)
+
+
+def _angle_and_cohesion(name: str, circles: bool, x: Column, y: Column) -> tuple[Value, Value]:
+    if name == HORIZONTAL:
+        return 0.0, np.mean(y)
+    line = _line(name, x, y)
+    if not circles:
         return np.degrees(np.arctan(line.slope)), line.intercept
     angle = np.arcsin(line.slope)
-    return np.degrees(angle), line.intercept / np.cos(angle) if fitted_line == FREE else 0.0
+    return np.degrees(angle), line.intercept / np.cos(angle) if name == FREE else 0.0
 
 
-def goodness_of_line(fitted_line: str, scatter: Scatter, x: Column, y: Column) -> Value:
-    if fitted_line == HORIZONTAL or np.ptp(scatter.y) <= NOISE:
-        raise NoResult("no_r_squared")
-    return r_squared(scatter.line(fitted_line, x, y), x, y)
+def strength_of_lines(fitted_line: Value, scatter: Scatter, x: Column, y: Column) -> tuple[list[Value], ...]:
+    found = [
+        (None, None) if scatter.lacks(name) else _angle_and_cohesion(name, scatter.circles, x, y)
+        for name in fitted_line
+    ]
+    return [angle for angle, _ in found], [cohesion for _, cohesion in found]
+
+
+def goodness_of_lines(fitted_line: Value, scatter: Scatter, x: Column, y: Column) -> list[Value]:
+    return [r_squared(_line(name, x, y), x, y) if scatter.judges(name) else None for name in fitted_line]
 
 
 for _layout, _table, _x, _y in (
@@ -199,8 +205,13 @@ for _layout, _table, _x, _y in (
 ):
     _points = {"over": _table, "using": {"x": _x, "y": _y}, "when": {"layout": _layout}}
     method.working(scatter, **_points)
-    method.formula(strength_of_line, table=FITS, each=True, gives=("friction_angle", "cohesion"), **_points)
-    method.formula(goodness_of_line, table=FITS, each=True, gives="r_squared", **_points)
+    method.formula(strength_of_lines, table=FITS, gives=("friction_angle", "cohesion"), **_points)
+    method.formula(goodness_of_lines, table=FITS, gives="r_squared", **_points)
+
+
+@method.step(table=FITS, each=True, gives=method.headline, fallback=True)
+def why_blank(fitted_line: str, scatter: Scatter) -> None:
+    raise NoResult(scatter.lacks(fitted_line) or "no_r_squared")
 
 
 @method.working
@@ -208,8 +219,8 @@ def chosen_line(scatter: Scatter, fit: str) -> str:
     """A soil has no negative cohesion, so such a free line gives way to the one through the origin."""
     if fit == FREE and (scatter.free is None or scatter.free.intercept < -NOISE):
         fit = ORIGIN
-    if fit == ORIGIN and scatter.origin is None:
-        raise NoResult("no_line_through_origin")
+    if reason := scatter.lacks(fit):
+        raise NoResult(reason)
     return fit
 
 
@@ -220,7 +231,7 @@ def of_chosen_line(chosen_line: str, fitted_line: Column, values: Column | None 
 
 @method.step(gives="r_squared", fallback=True)
 def nothing_to_judge(chosen_line: str, scatter: Scatter) -> None:
-    if chosen_line == HORIZONTAL or np.ptp(scatter.y) <= NOISE:
+    if not scatter.judges(chosen_line):
         raise NoResult("no_r_squared")
 
 
@@ -260,11 +271,6 @@ def reach(scatter: Scatter) -> float:
 @method.working
 def envelope(reach: float, friction_angle: Value, cohesion: Value) -> mohr.Curve:
     return mohr.coulomb_line(friction_angle, cohesion, reach)
-
-
-@method.working(gives="envelope")
-def entered_envelope(friction_angle: Value, cohesion: Value) -> mohr.Curve:
-    return mohr.coulomb_line(friction_angle, cohesion, max(200, 4 * cohesion))
 
 
 @method.working

@@ -1,7 +1,9 @@
 """The stresses at failure of a triaxial test, or of each stage of a multistage one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial, wraps
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -248,15 +250,33 @@ def stage_left_out(readings_of_stages: dict[str, range], stages: Table) -> Itera
             yield Notice("stage_not_listed", stage=name)
 
 
+def _stage_by_stage(function: Callable[..., Value]) -> Callable[..., list[Value]]:
+    """A formula for one failure point, applied to that of each stage."""
+
+    @wraps(function)
+    def applied(**given: Any) -> list[Value]:
+        own = given.keys() & {"failure_point", "back_pressure", "pore_pressure_at_failure", STRENGTH}
+        return [
+            None if point is None else function(**given | {name: given[name][row] for name in own})
+            for row, point in enumerate(given["failure_point"])
+        ]
+
+    return applied
+
+
+def _read(method: Method, table: str, function: Callable[..., Value], gives: str, **more: Any) -> None:
+    method.formula(_stage_by_stage(function) if table else function, table=table, over=READINGS, gives=gives, **more)
+
+
 def _add_results(method: Method, table: str) -> None:
     """The same rules serve the whole test and a row of `stages`."""
     here = {} if table else SINGLE
-    read = {"table": table, "over": READINGS, "each": bool(table)}
+    read = partial(_read, method, table)
 
     def derive(function: object, when: Conditions | None = None, **more: object) -> None:
         method.formula(function, table=table, when={**here, **(when or {})}, **more)
 
-    method.formula(cell_pressure_read, gives="cell_pressure_at_failure", **read)
+    read(cell_pressure_read, "cell_pressure_at_failure")
     derive(_same, gives="cell_pressure_at_failure", using={"value": "cell_pressure"}, fallback=True)
     derive(above_back_pressure, gives="confining_stress_at_failure", using={"pressure": "cell_pressure_at_failure"})
     derive(
@@ -266,10 +286,9 @@ def _add_results(method: Method, table: str) -> None:
         using={"pressure": "cell_pressure"},
         fallback=True,
     )
-    volumetric = {"gives": "volumetric_strain_at_failure", "using": {"values": "volumetric_strain"}}
-    method.formula(value_at_failure, when=DRAINED, **volumetric, **read)
+    read(value_at_failure, "volumetric_strain_at_failure", using={"values": "volumetric_strain"}, when=DRAINED)
     derive(excess_of_entered_pressure, gives="excess_pore_pressure_at_failure", fallback=True)
-    method.formula(excess_read, gives="excess_pore_pressure_at_failure", **read)
+    read(excess_read, "excess_pore_pressure_at_failure")
     derive(excess_of_entered_stress, gives="excess_pore_pressure_at_failure", fallback=True)
     unmeasured = {**here, **DRAINED, "pore_source": "none"}
     method.default(_nothing, table=table, gives="excess_pore_pressure_at_failure", when=unmeasured)
@@ -278,7 +297,7 @@ def _add_results(method: Method, table: str) -> None:
     derive(major_effective_stress_at_failure)
     derive(mean_effective_stress_at_failure)
     derive(compression.undrained_shear_strength, UNDRAINED, using={"strength": STRENGTH})
-    method.formula(skempton_a_read, gives="skempton_a", when={"test_type": "CU"}, **read)
+    read(skempton_a_read, "skempton_a", when={"test_type": "CU"})
     derive(skempton_a, {"test_type": "CU"}, fallback=True)
     method.working(confined, table=table, each=bool(table))
     derive(secant_friction_angle)
@@ -288,17 +307,17 @@ def _add_results(method: Method, table: str) -> None:
 
 
 def _add_stages(method: Method) -> None:
-    read = {"table": STAGES, "over": READINGS, "each": True}
+    read = partial(_read, method, STAGES)
     method.working(readings_of_stages, over=READINGS)
     method.step(stage_names, makes=STAGES, gives="stage")
-    method.working(failure_of_stage, gives="failure_point", **read)
-    method.formula(at_start, gives="cell_pressure", using={"values": "cell_pressure"}, fallback=True, **read)
+    method.working(failure_of_stage, table=STAGES, over=READINGS, each=True, gives="failure_point")
+    read(at_start, "cell_pressure", using={"values": "cell_pressure"}, fallback=True)
     method.default(cell_pressure_of_consolidation, table=STAGES, gives="cell_pressure")
     method.default(back_pressure_of_consolidation, table=STAGES, gives="back_pressure")
     method.inherit(STAGES, "back_pressure")
-    method.formula(value_at_failure, gives=STRENGTH, using={"values": "deviator_stress"}, **read)
+    read(value_at_failure, STRENGTH, using={"values": "deviator_stress"})
     method.formula(compression.strength_of_undrained, table=STAGES, gives=STRENGTH, fallback=True)
-    method.formula(value_at_failure, gives="axial_strain_at_failure", using={"values": "axial_strain"}, **read)
+    read(value_at_failure, "axial_strain_at_failure", using={"values": "axial_strain"})
     _add_results(method, STAGES)
     method.error(compression.no_compression, table=STAGES, using={"strength": STRENGTH})
     method.warning(strain_restarts, over=READINGS)
