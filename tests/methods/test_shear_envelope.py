@@ -132,3 +132,8 @@ def test_sources_with_different_area_corrections_are_warned_of():
     sheet += "horizontal displacement,shear stress\n0,0\n3,{}\n"
     sources = {"A": sheet.format(100, "none", 70), "B": sheet.format(200, "both", 130)}
     assert "area_corrections_differ" in warnings(analyse("method,shear-envelope\nsource test\nA\nB\n", **sources))
+
+
+def test_the_envelope_of_multistage_readings():
+    # The stages fail on q = 40 + 2 σ′3.
+    assert strength(example("worked-examples")["SE-TX-STAGES"]) == pytest.approx((30, 20 / math.sqrt(3)))
