@@ -102,7 +102,7 @@ def _exact_decimals(shown: Shown, result: Result, table: str, key: str, row: int
 def precision_for(shown: Shown, result: Result, table: str, rows: Sequence[int]) -> Precision:
     """Readings keep the decimals that were typed, so that the page can be checked against the bench sheet."""
     default = shown.default_precision()
-    is_result = (table, shown.key) in result.method.rules_for
+    is_result = not all(rule.logged for rule in result.method.rules_for.get((table, shown.key), ()))
     if shown.precision is not None or default.style == "e" or (is_result and quantity(shown.key).unit != "g"):
         return default
     filled = (row for row in rows if isinstance(result.get(shown.key, table, row), float))
