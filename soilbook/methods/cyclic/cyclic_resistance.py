@@ -35,6 +35,7 @@ method = Method(
     headline=(
         "resistance_coefficient",
         "resistance_exponent",
+        "resistance_at_10_cycles",
         "resistance_at_15_cycles",
         "field_resistance_at_15_cycles",
         "strain_coefficient",
