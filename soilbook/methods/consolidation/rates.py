@@ -156,7 +156,7 @@ def log_time_strokes(time_curve: TimeCurve, log_time_lines: LogTimeLines) -> Str
 
 def root_time_strokes(root_time_line: RootTimeLine) -> Strokes:
     end = np.sqrt(root_time_line.time_to_90_percent)
-    reach = ((root_time_line.early, 1.05 * end), (root_time_line.flatter, 1.2 * end))
+    reach = ((root_time_line.early, 0.92 * end), (root_time_line.flatter, 1.06 * end))
     return Strokes.of(*([(root**2, line.at(root)) for root in np.linspace(0, to, 20)] for line, to in reach))
 
 
