@@ -70,6 +70,7 @@ class Grid:
     footer: tuple[tuple[Cell, ...], ...] = ()
     title: str = ""
     lead: int = 1  # the columns that are repeated if it has to be cut in two
+    name: str = ""  # by which `soilbook table` and `fill` ask for it
 
 
 @dataclass(frozen=True, slots=True)
