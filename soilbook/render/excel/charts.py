@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from soilbook.document.blocks import Address, Axis, Cell, Chart, Mark, Series, flat
@@ -41,7 +42,12 @@ def _axis(axis: Axis, other: Axis) -> dict[str, Any]:
     options |= {"min": 0, "max": math.sqrt(axis.high)} if root else {"min": axis.low, "max": axis.high}
     if axis.scale == "log":
         return options | {"log_base": 10, "minor_gridlines": grid}
-    return options | ({"major_unit": axis.ticks[1] - axis.ticks[0]} if len(axis.ticks) > 1 and not root else {})
+    if root or len(axis.ticks) < 2:
+        return options
+    # Spreadsheets add up the step, and the general format would print the rounding error: -1.7E-18 for zero.
+    step = Decimal(f"{axis.ticks[1] - axis.ticks[0]:.6g}")
+    decimals = max(0, -int(step.as_tuple().exponent))
+    return options | {"major_unit": float(step), "num_format": f"{0:.{decimals}f}"}
 
 
 def _mark_series(mark: Mark, chart: Chart) -> Series:
