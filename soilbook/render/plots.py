@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import threading
 import warnings
 from functools import cache
 from typing import Any
@@ -17,6 +18,8 @@ from soilbook.render.look import MM_PER_POINT, text_width
 
 TICK_SIZE, LABEL_SIZE = 7.5, 8.0  # points
 LEGEND_LINE = 4.0  # mm
+# matplotlib's settings, fonts and formula parser are shared by all threads.
+_ONE_AT_A_TIME = threading.Lock()
 _MARKERS = {
     "circle": "o",
     "open": "o",
@@ -300,8 +303,8 @@ def draw_chart(chart: Chart, width: float, lang: str, form: str = "svg", height:
     """The picture, and its height in mm."""
     import matplotlib
 
-    _load_font()
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with _ONE_AT_A_TIME, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        _load_font()
         # Text stays text, so a glyph that this font lacks is found by the viewer.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         drawing = _Drawing(chart, width, height or chart.height, lang)
