@@ -25,6 +25,8 @@ class Step:
     value: str
     how: str
     inputs: list["Step"] = field(default_factory=list)
+    at: tuple[tuple[str, str], str, str, int] | None = None  # its test, table, key and row from 0
+    typed: bool = False  # a cell of that test's sheet holds it, or holds the link that gives it
 
     def lines(self, depth: int = 0) -> Iterator[str]:
         yield (
@@ -139,6 +141,7 @@ class _Explainer:
             return Step(name, "", say("note_missing", self.lang, reason=result.reason(key, table, row).dump()))
         step = Step(name, self._amount(key, value), say("explain_above", self.lang))
         made, source = result.provenance(key, table, row), result.source_of(key, table, row)
+        step.at, step.typed = (result.sheet.id, table, key, row), isinstance(made, Typed) and not made.cell.default
         if (result.sheet.id, table, key, row) in self.seen and (source or isinstance(made, Derived)):
             return step
         self.seen.add((result.sheet.id, table, key, row))
