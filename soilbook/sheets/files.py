@@ -77,6 +77,11 @@ def record_path(folder: Path, name: str) -> Path:
 
 
 def read_file(path: Path, name: str) -> list[Sheet]:
+    return [_with_records(sheet, path.parent) for sheet in read_without_records(path, name)]
+
+
+def read_without_records(path: Path, name: str) -> list[Sheet]:
+    """Opens no file but this one, whatever its sheets name."""
     try:
         with path.open("rb") as file:
             content = file.read(_HEAD)
@@ -94,4 +99,4 @@ def read_file(path: Path, name: str) -> list[Sheet]:
     if not is_workbook(content) and sheets and sheets[0].error and sheets[0].error.key == "broken_quotes":
         top = _head_grid(content[:_HEAD], name)
         sheets = sheets if method_line(top) or resembles_sheet(top) else []
-    return [_with_records(replace(sheet, path=str(path)), path.parent) for sheet in sheets]
+    return [replace(sheet, path=str(path)) for sheet in sheets]
