@@ -29,9 +29,13 @@ def reading(store: Store) -> Iterator[Store]:
         yield store
 
 
+def existing(named: str | os.PathLike[str] | None) -> "closing[Store]":
+    return closing(Store(catalogue_path(named)))
+
+
 @contextmanager
 def opened(named: str | os.PathLike[str] | None) -> Iterator[Store]:
-    with closing(Store(catalogue_path(named))) as store, reading(store):
+    with existing(named) as store, reading(store):
         yield store
 
 

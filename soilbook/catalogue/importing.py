@@ -106,8 +106,9 @@ def import_batch(store: Store, batch: Batch, *, dry_run: bool = False) -> Import
         sheets = (*batch.tests, *batch.linked)
         touched = {sheet.id for sheet in sheets if _store_sheet(store, sheet, batch, outcome)}
         touched |= {(it.programme, it.text("replaces")) for it in sheets if it.id in touched and it.text("replaces")}
+        moment = revisions.now()
         for test in dict.fromkeys(_gone(store, batch)):
-            revisions.withdraw(store, test)
+            revisions.withdraw(store, test, moment)
             outcome.changes[test] = "withdrawn"
             touched.add(test)
         # A test whose cells only moved is analysed again for the places of its notices; nothing depends on those.

@@ -16,7 +16,7 @@ from soilbook.sheets.programmes import PROGRAMME_FIELDS, SAMPLE_COLUMNS
 
 
 def now() -> str:
-    return datetime.now(UTC).isoformat(timespec="seconds")
+    return datetime.now(UTC).isoformat(timespec="milliseconds")
 
 
 def current_user() -> str:
@@ -76,15 +76,16 @@ def relocate(store: Store, sheet: Sheet, revision: int) -> None:
     )
 
 
-def withdraw(store: Store, test: TestId, author: str = "") -> None:
+def withdraw(store: Store, test: TestId, moment: str) -> None:
+    """Tests that are withdrawn together share one `moment`."""
     store.execute(
         """INSERT INTO revisions
         SELECT programme, test, revision + 1, 'withdrawn', sheet, digest, original, ?, ?
         FROM tests JOIN revisions USING (programme, test, revision) WHERE programme = ? AND test = ?""",
-        (now(), author or current_user(), *test),
+        (moment, current_user(), *test),
     )
     store.execute(
-        "UPDATE tests SET revision = revision + 1, withdrawn_at = ? WHERE programme = ? AND test = ?", (now(), *test)
+        "UPDATE tests SET revision = revision + 1, withdrawn_at = ? WHERE programme = ? AND test = ?", (moment, *test)
     )
     forget_results(store, test)
 

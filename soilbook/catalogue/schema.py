@@ -1,7 +1,10 @@
 """Opens a catalogue, creating or migrating it, and refuses any other file untouched."""
 
+import os
 import sqlite3
 from collections.abc import Callable
+from contextlib import closing
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -58,13 +61,28 @@ def _migrate(connection: sqlite3.Connection) -> None:
             connection.execute("ROLLBACK")
 
 
+def copy(connection: sqlite3.Connection, target: Path) -> None:
+    """A consistent copy, even while another program writes. It appears whole or not at all."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
+    try:
+        with closing(sqlite3.connect(partial)) as other:
+            connection.backup(other)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
 def connect(path: Path, *, create: bool) -> sqlite3.Connection:
     if not path.exists() and not create:
         raise Refusal("no_catalogue", place=Place(str(path)))
     path.parent.mkdir(parents=True, exist_ok=True)
     connection = sqlite3.connect(path, timeout=PATIENCE, isolation_level=None)
     try:
-        if _version(connection, path) < len(migrations()):
+        if (version := _version(connection, path)) < len(migrations()):
+            if version:
+                stamp = datetime.now().strftime("%Y%m%d-%H%M%S")
+                copy(connection, path.with_name(f"{path.name}.v{version}-{stamp}.backup"))
             _migrate(connection)
         # Only now: a migration that rebuilds a table must not set off its foreign keys.
         connection.execute("PRAGMA foreign_keys = ON")

@@ -10,7 +10,7 @@ from typing import Any
 
 from soilbook.analysis import Analyser
 from soilbook.catalogue.files import stored_file
-from soilbook.catalogue.schema import connect
+from soilbook.catalogue.schema import connect, copy
 from soilbook.notices import Place, Refusal, suggestion
 from soilbook.sheets import Attachment, Sheet
 
@@ -64,6 +64,12 @@ class Store:
             finally:
                 if self.connection.in_transaction:
                     self.connection.execute("ROLLBACK")
+
+    def backup(self, target: Path) -> None:
+        if target.exists():
+            raise Refusal("backup_exists", place=Place(str(target)))
+        with self._plain_errors():
+            copy(self.connection, target)
 
     def execute(self, sql: str, parameters: Iterable[Any] = ()) -> sqlite3.Cursor:
         return self.connection.execute(sql, tuple(parameters))

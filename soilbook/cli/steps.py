@@ -43,6 +43,12 @@ def store_batch(store: Store, batch: Batch, *, dry_run: bool = False, quiet: boo
     return outcome
 
 
+def tell_withdrawal(change: str, tests: Sequence[tuple[str, str]], dependants: Sequence[tuple[str, str]]) -> None:
+    click.echo(f"{tests[0][0]}: {change} {', '.join(test for _, test in tests)}")
+    if dependants:
+        click.echo(f"  recomputed: {', '.join(':'.join(test) for test in dependants)}")
+
+
 def write_reports(
     store: Store, programmes: Iterable[str], selection: Selection, forms: Sequence[str], out: Path, **options: Any
 ) -> tuple[list[Path], list[tuple[str, Notice]], bool]:

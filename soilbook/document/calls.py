@@ -44,7 +44,7 @@ def mark(x: Any = _ABSENT, y: Any = _ABSENT, label: str = "") -> Mark | None:
     """Nothing where a coordinate that was given has no value."""
     if not all(it is _ABSENT or _is_number(it) for it in (x, y)):
         return None
-    return Mark(None if x is _ABSENT else float(x), None if y is _ABSENT else float(y), label)
+    return Mark(None if x is _ABSENT else float(x), None if y is _ABSENT else float(y), label or "")
 
 
 def caption(x: Any, y: Any, label: str) -> Mark | None:

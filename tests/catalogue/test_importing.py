@@ -155,3 +155,8 @@ def test_a_filled_catalogue_keeps_its_rows_through_a_migration(job, monkeypatch)
     assert rows("results") == before
     assert ask("PRAGMA user_version") == [(len(scripts),)]
     assert ask("PRAGMA foreign_key_check") == []
+    (backup,) = Path().glob("soilbook.db.v*.backup")
+    with closing(sqlite3.connect(backup)) as copy:
+        assert copy.execute("SELECT count(*), user_version FROM tests, pragma_user_version").fetchall() == [
+            (3, len(scripts) - 1)
+        ]

@@ -11,14 +11,12 @@ from soilbook.cli import options
 @options.db
 def command(programme: str, db: str | None, **flags: Any) -> None:
     """Write a programme's report from the catalogue."""
-    from contextlib import closing
 
     from soilbook import jobs
-    from soilbook.catalogue import Store
     from soilbook.cli import steps
 
     selection = options.selection_of(flags)
-    with closing(Store(jobs.catalogue_path(db))) as store:
+    with jobs.existing(db) as store:
         _, failed, complete = steps.write_reports(store, [programme], selection, **flags)
     steps.tell_all(failed, [], several=False)
     raise SystemExit(0 if complete and not failed else 1)

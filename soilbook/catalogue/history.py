@@ -1,0 +1,109 @@
+"""Who changed which cell, and when."""
+
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+from itertools import groupby, zip_longest
+from typing import NamedTuple
+
+from soilbook.catalogue.store import Store
+from soilbook.notices import Place, Refusal, suggestion
+from soilbook.sheets import Sheet
+from soilbook.sheets.model import Row
+from soilbook.sheets.writing import cell_text
+
+HISTORY_COLUMNS = ("test", "revision", "change", "when", "who", "table", "row", "quantity", "before", "after", "cell")
+
+
+class Change(NamedTuple):
+    """One value. `before` or `after` is empty where it was added or taken away; both are in the glossary's unit."""
+
+    table: str
+    row: int | None  # from 1
+    key: str
+    before: str
+    after: str
+    place: Place
+
+
+class Revision(NamedTuple):
+    test: str  # empty for the programme's own sheet
+    number: int
+    change: str  # new, changed, withdrawn or restored
+    when: str
+    who: str
+    changes: list[Change]
+
+
+def _row_changes(
+    before: Row, after: Row, table: str = "", row: int | None = None, prefix: str = ""
+) -> Iterator[Change]:
+    for key in dict.fromkeys((*after, *before)):
+        old, new = (cell_text(cells[key]) if key in cells else "" for cells in (before, after))
+        if old != new:
+            yield Change(table, row, prefix + key, old, new, (after.get(key) or before[key]).place)
+
+
+def _table_changes(name: str, before: list[Row], after: list[Row]) -> Iterator[Change]:
+    """Rows are matched by content, so that inserting one does not change all those below it."""
+    old, new = (
+        [tuple(sorted((key, cell_text(it)) for key, it in row.items())) for row in rows] for rows in (before, after)
+    )
+    for kind, old_start, old_end, start, end in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
+        for was, now in zip_longest(range(old_start, old_end), range(start, end)) if kind != "equal" else ():
+            rows = ({} if at is None else table[at] for at, table in ((was, before), (now, after)))
+            yield from _row_changes(next(rows), next(rows), name, (was if now is None else now) + 1)
+
+
+def changes(before: Sheet, after: Sheet) -> list[Change]:
+    if before.error or after.error:
+        old, new = (sheet.error.text() if sheet.error else "" for sheet in (before, after))
+        return [Change("", None, "error", old, new, (after.error and after.error.place) or after.place)]
+    found = [Change("", None, "method", before.method, after.method, after.place)] * (before.method != after.method)
+    for group, prefix in {"fields": "", "tags": "tag ", "channels": "channel ", "unknown": ""}.items():
+        found += _row_changes(getattr(before, group), getattr(after, group), prefix=prefix)
+    for name in dict.fromkeys((*after.tables, *before.tables)):
+        found += _table_changes(name, before.tables.get(name, []), after.tables.get(name, []))
+    for name, record in after.records.items():
+        if name in before.records and (old_hash := before.records[name].sha256) != record.sha256:
+            found.append(Change("", None, f"record {name}", old_hash[:12], record.sha256[:12], after.place))
+    return found
+
+
+def check_test(store: Store, programme: str, test: str) -> None:
+    """Withdrawn tests count."""
+    store.check_programme(programme)
+    known = [name for (name,) in store.execute("SELECT test FROM tests WHERE programme = ?", [programme])]
+    if test and test not in known:
+        raise Refusal("unknown_test", name=test, programme=programme, hint=suggestion(test, known))
+
+
+def revisions_of(store: Store, programme: str, test: str = "") -> Iterator[Revision]:
+    """Of one test, or of a whole programme and its own sheet, oldest first for each."""
+    check_test(store, programme, test)
+    rows = store.execute(
+        """SELECT test, '', revision, change, stored_at, stored_by, sheet FROM revisions
+        WHERE programme = ?1 AND (test = ?2 OR ?2 = '')
+        UNION ALL
+        SELECT '', path, revision, '', stored_at, stored_by, sheet FROM programme_sheets
+        WHERE programme = ?1 AND ?2 = '' ORDER BY 1, 2, 3""",
+        (programme, test),
+    )
+    for (name, _), stored in groupby(rows, key=lambda row: row[:2]):
+        previous: Sheet | None = None
+        readable: Sheet | None = None
+        for _, _, number, change, when, who, text in stored:
+            sheet = store.load(programme, name, text)
+            # Once a sheet can be read again, it is compared with the last one that could.
+            before = previous if sheet.error else readable or previous
+            found = changes(before, sheet) if before and change != "withdrawn" else []
+            yield Revision(name, number, change or ("changed" if previous else "new"), when, who, found)
+            previous, readable = sheet, readable if sheet.error else sheet
+
+
+def history_rows(store: Store, programme: str, test: str = "") -> list[tuple[object, ...]]:
+    """A row for each changed value, in order of time."""
+    rows: list[tuple[object, ...]] = []
+    for revision in sorted(revisions_of(store, programme, test), key=lambda it: (it.when, it.test, it.number)):
+        cells = [(*change[:-1], str(change.place)) for change in revision.changes] or [("", None, "", "", "", "")]
+        rows += [(*revision[:-1], *cell) for cell in cells]
+    return rows

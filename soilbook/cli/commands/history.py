@@ -1,0 +1,18 @@
+import click
+
+from soilbook.cli import options
+
+
+@click.command("history")
+@click.argument("programme")
+@click.argument("test", default="")
+@options.row_format
+@options.db
+def command(programme: str, test: str, form: str, db: str | None) -> None:
+    """Show who changed which cell, and when."""
+    from soilbook import jobs
+    from soilbook.catalogue.history import HISTORY_COLUMNS, history_rows
+    from soilbook.cli.output import print_rows
+
+    with jobs.opened(db) as store:
+        print_rows(HISTORY_COLUMNS, history_rows(store, programme, test), form)
