@@ -10,6 +10,8 @@ from soilbook.analysis import Analyser, Result
 from soilbook.catalogue import Selection, Store
 from soilbook.catalogue.results import refresh
 from soilbook.sheets import Batch, Sheet, read_paths
+from soilbook.sheets.defaults import with_defaults
+from soilbook.sheets.laboratory import read_laboratory
 
 if TYPE_CHECKING:
     from soilbook.document.blocks import Report
@@ -42,12 +44,16 @@ def opened(named: str | os.PathLike[str] | None) -> Iterator[Store]:
 def store_for(batch: Batch, path: Path, *, dry_run: bool = False) -> Store:
     """The catalogue to import into. No file is created for a batch that will store nothing."""
     stores_nothing = dry_run or not (batch.tests or batch.programmes)
-    return Store(Path(":memory:") if stores_nothing and not path.exists() else path, create=True)
+    store = Store(Path(":memory:") if stores_nothing and not path.exists() else path, create=True)
+    store.path = path  # laboratory.toml is looked for beside it
+    return store
 
 
 def analyse_paths(paths: Paths, catalogue: Path) -> tuple[Batch, list[Result]]:
     """Stores nothing. The catalogue, if there is one, is opened only for a link that the folders cannot settle."""
     batch = read_paths(paths)
+    defaults = [read_laboratory(catalogue.parent).defaults]
+    batch.tests, batch.linked = ([with_defaults(it, defaults) for it in some] for some in (batch.tests, batch.linked))
     stores: list[Store] = []
 
     def elsewhere(test: tuple[str, str]) -> Sheet | None:

@@ -14,7 +14,7 @@ from soilbook.analysis.series import Default, Derived, Node, Provenance, Series,
 from soilbook.glossary import Span, quantity
 from soilbook.methods import find_method
 from soilbook.notices import NoResult, Notice, Place, Refusal
-from soilbook.rules import WHOLE_TEST, Method
+from soilbook.rules import COMMON_FIELDS, WHOLE_TEST, Method
 from soilbook.sheets import Sheet
 
 
@@ -50,6 +50,7 @@ class Result:
             if not find_method(self.sheet.method):
                 raise Refusal("unknown_method", typed=self.sheet.method, hint=Notice("nothing"))
             inputs = gather(self.sheet, self.method, follow)
+            self._drop_needless_defaults(inputs)
             self.resolver = Resolver(self.method, inputs, calls.run, self._open_record)
             self._resolve()
         except (Refusal, NoResult) as refusal:
@@ -60,6 +61,19 @@ class Result:
             self.error = Notice("analysis_fault", cause=f"{type(fault).__name__}: {fault}")
         if self.error:
             self.resolver = blank
+
+    def _drop_needless_defaults(self, inputs: Inputs) -> None:
+        """A laboratory's mould volume gives way to the volume of the mould that this sheet measured."""
+        defaults = {node for node, cells in inputs.values.items() if any(it.cell.default for _, it in cells.values())}
+        measured = {node for node in inputs.values.keys() - defaults if quantity(node[1]).kind in {"number", "test"}}
+        for node in sorted(defaults & self.method.rules_for.keys()):
+            try:
+                found = Resolver(self.method, inputs, calls.run, self._open_record).without(node).get(*node)
+            except Refusal:
+                continue
+            for row, (_, typed) in list(inputs.values[node].items()) if found.consulted & measured else ():
+                if typed.cell.default and isinstance(made := found.made[row], Derived) and made.rule.kind != "default":
+                    del inputs.values[node][row]
 
     def _resolve(self) -> None:
         resolver = self.resolver
@@ -206,7 +220,7 @@ class Result:
                     if (value := series.entry(row)) is None:
                         continue
                     origin = self.origin(key, table, row)
-                    if origin == "default" and (table, key) not in self.resolver.consumed:
+                    if origin == "default" and (table, key) not in self.resolver.consumed and key not in COMMON_FIELDS:
                         continue
                     if isinstance(value, Result):
                         value = self.name_of(value)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from soilbook.catalogue import revisions
+from soilbook.catalogue.defaults import Defaults
 from soilbook.catalogue.results import outdate, refresh
 from soilbook.catalogue.store import Store, TestId
 from soilbook.notices import Notice, Place
@@ -93,7 +94,7 @@ def _collect_notices(store: Store, outcome: Imported) -> None:
                 )
 
 
-def import_batch(store: Store, batch: Batch, *, dry_run: bool = False) -> Imported:
+def import_batch(store: Store, batch: Batch, *, dry_run: bool = False, new_defaults: bool = False) -> Imported:
     outcome = Imported(errors=[("", error) for error in batch.errors])
     outcome.programmes = list(dict.fromkeys(sheet.programme for sheet in (*batch.tests, *batch.programmes)))
     outcome.warnings = [(sheet.programme, notice) for sheet in batch.programmes for notice in sheet.warnings]
@@ -103,7 +104,9 @@ def import_batch(store: Store, batch: Batch, *, dry_run: bool = False) -> Import
         ]
         for name, files in batch.report_files.items():
             revisions.set_programme_files(store, name, files)
-        sheets = (*batch.tests, *batch.linked)
+        defaults = Defaults(store, renew=new_defaults)
+        sheets = [*map(defaults.settle, batch.tests), *(defaults.settle(it, named=False) for it in batch.linked)]
+        outcome.warnings += [(name, Notice("defaults_kept", count=it)) for name, it in defaults.outdated.items()]
         touched = {sheet.id for sheet in sheets if _store_sheet(store, sheet, batch, outcome)}
         touched |= {(it.programme, it.text("replaces")) for it in sheets if it.id in touched and it.text("replaces")}
         moment = revisions.now()

@@ -27,8 +27,10 @@ def list_passed_over(batch: Batch) -> None:
         inform(f"{path}: passed over, not a data sheet")
 
 
-def store_batch(store: Store, batch: Batch, *, dry_run: bool = False, quiet: bool = False) -> Imported:
-    outcome = import_batch(store, batch, dry_run=dry_run)
+def store_batch(
+    store: Store, batch: Batch, *, dry_run: bool = False, quiet: bool = False, new_defaults: bool = False
+) -> Imported:
+    outcome = import_batch(store, batch, dry_run=dry_run, new_defaults=new_defaults)
     tell_all(outcome.errors, [] if quiet else outcome.warnings, len(outcome.programmes) > 1)
     by_programme: dict[str, dict[str, str]] = {name: {} for name in outcome.programmes}
     for (programme, test), change in outcome.changes.items():

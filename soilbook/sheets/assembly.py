@@ -7,6 +7,7 @@ from soilbook.glossary import quantity
 from soilbook.notices import Notice, Place, Refusal, suggestion
 from soilbook.rules import COMMON_COLUMNS, IDENTIFICATION, WHOLE_TEST, Method
 from soilbook.sheets.clock import add_elapsed_times
+from soilbook.sheets.defaults import read_default, split_method
 from soilbook.sheets.grids import Grid, Line, Raw
 from soilbook.sheets.labels import SETTINGS, Label, keys_of
 from soilbook.sheets.layout import Layout, TypedTable, lay_out, method_of
@@ -16,6 +17,7 @@ from soilbook.sheets.programmes import PROGRAMME, check_samples
 from soilbook.sheets.values import Reader, as_text, check_label
 
 TAG_PREFIX = "tag "  # of a sample's tags, which are columns of the programme's table
+_ROLES = ("quantity", "tag", "channel", "unknown", "default")
 
 
 @dataclass
@@ -23,14 +25,18 @@ class _Draft:
     """A sheet while its cells are being gathered."""
 
     reader: Reader
-    groups: dict[str, Row] = field(default_factory=lambda: {"quantity": {}, "tag": {}, "channel": {}, "unknown": {}})
+    groups: dict[str, Row] = field(default_factory=lambda: {role: {} for role in _ROLES})
     tables: dict[str, list[Row]] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
 
     def put(self, label: Label, label_place: Place, raw: Raw, place: Place) -> None:
-        if not (cell := self.reader.cell(raw, label, place)):
+        if label.role == "default":
+            key, cell = read_default(*split_method(label.key), raw, place, self.reader)
+        else:
+            key, cell = label.key or label.text, self.reader.cell(raw, label, place)
+        if not cell:
             return
-        group, key = self.groups[label.role], label.key or label.text
+        group = self.groups[label.role]
         if label.role == "unknown":
             self.keep_unknown(label.text, label_place, cell)
         elif group.setdefault(key, cell).value != cell.value:
@@ -204,6 +210,7 @@ def _finish(draft: _Draft, blank: Sheet) -> Sheet:
         tags=draft.groups["tag"],
         channels=draft.groups["channel"],
         unknown=draft.groups["unknown"],
+        defaults=draft.groups["default"],
         warnings=tuple(draft.warnings),
     )
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from soilbook.notices import Notice, Place
+from soilbook.sheets.defaults import with_defaults
 from soilbook.sheets.files import read_file, record_path
 from soilbook.sheets.grids import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, decode
 from soilbook.sheets.model import Attachment, Sheet
@@ -115,7 +116,8 @@ class _Search:
 
     def _placed(self, sheet: Sheet, home: _Home) -> Sheet:
         if programme := self.programme or sheet.programme or home.programme:
-            return replace(sheet, programme=programme)
+            defaults = (it.defaults for it in home.sheets if self.programme or it.programme == programme)
+            return with_defaults(replace(sheet, programme=programme), defaults)
         error = sheet.error or Notice("programme_not_named", place=sheet.place)
         return replace(sheet, programme=home.folder.name, error=error)
 

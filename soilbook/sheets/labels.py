@@ -12,13 +12,14 @@ from soilbook.sheets.grids import Raw
 SETTINGS = ("decimal_mark", "date_order")
 _UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _TAG = re.compile(r"(?i)(?:tag|[eé]tiquette)[ _]+(.+)")
+_DEFAULT = re.compile(r"(?i)(?:default|(?:par )?d[eé]faut)[ _]+(.+)")
 _CHANNEL = re.compile(r"(?i)(?:(.+)[ _]channel|(?:voie|canal) (.+))")
 
 
 @dataclass(frozen=True, slots=True)
 class Label:
     text: str
-    role: str = "unknown"  # or quantity, tag, channel
+    role: str = "unknown"  # or quantity, tag, channel, default
     meanings: tuple[str, ...] = ()  # more than one is a symbol that the method does not settle
     unit: str = ""
     by_symbol: bool = False
@@ -66,6 +67,8 @@ def keys_of(method: Method) -> tuple[str, ...]:
 def read_label(raw: Raw, method: Method) -> Label:
     if not isinstance(raw, str):
         return Label(str(raw))
+    if method.name == "programme" and (default := _DEFAULT.fullmatch(raw.removesuffix(":").strip())):
+        return Label(raw, "default", (default[1],))
     # Some names end in a bracket of their own.
     if found := find_keys(raw, keys_of(method))[0] if raw.endswith(")") else ():
         whole = [key for key in found if "(" in quantity(key).en + quantity(key).fr]

@@ -84,7 +84,7 @@ class Attachment(NamedTuple):
 
 
 Row = dict[str, Cell]
-_GROUPS = ("fields", "tags", "channels", "unknown")
+_GROUPS = ("fields", "tags", "channels", "unknown", "defaults")
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,6 +100,7 @@ class Sheet:
     tags: Row = field(default_factory=dict)
     channels: Row = field(default_factory=dict)  # the record's column for a quantity, where the sheet names it
     unknown: Row = field(default_factory=dict)  # by label as typed
+    defaults: Row = field(default_factory=dict)  # a programme's, by `key` or `key for method`
     warnings: tuple[Notice, ...] = ()
     error: Notice | None = None  # it could not be read
     records: dict[str, Attachment] = field(default_factory=dict)  # by name as typed

@@ -7,9 +7,12 @@ from soilbook.cli import options
 @options.paths
 @click.option("--programme", default="", metavar="ID", help="Put all that is read into this programme.")
 @click.option("--dry-run", is_flag=True, help="Say what would change, and store nothing.")
+@click.option("--new-defaults", is_flag=True, help="Give these tests the current defaults, in place of their own.")
 @options.verbose
 @options.db
-def command(paths: tuple[str, ...], programme: str, dry_run: bool, verbose: bool, db: str | None) -> None:
+def command(
+    paths: tuple[str, ...], programme: str, dry_run: bool, new_defaults: bool, verbose: bool, db: str | None
+) -> None:
     """Store sheets in the catalogue, and say what changed."""
     from contextlib import closing
 
@@ -21,5 +24,5 @@ def command(paths: tuple[str, ...], programme: str, dry_run: bool, verbose: bool
     if verbose:
         steps.list_passed_over(batch)
     with closing(jobs.store_for(batch, jobs.catalogue_path(db), dry_run=dry_run)) as store:
-        outcome = steps.store_batch(store, batch, dry_run=dry_run)
+        outcome = steps.store_batch(store, batch, dry_run=dry_run, new_defaults=new_defaults)
     raise SystemExit(1 if outcome.errors else 0)

@@ -1,0 +1,59 @@
+"""Which defaults a sheet gets on import. A test keeps those that it was first stored with."""
+
+from collections import Counter
+
+from soilbook.catalogue.store import Store
+from soilbook.sheets import Sheet
+from soilbook.sheets.defaults import defaults_of, with_defaults, without_defaults
+from soilbook.sheets.laboratory import read_laboratory
+from soilbook.sheets.model import Row
+
+
+class Defaults:
+    def __init__(self, store: Store, *, renew: bool) -> None:
+        self._store, self._renew = store, renew
+        self._laboratory = read_laboratory(store.path.parent).defaults
+        self._programmes: dict[str, Row] = {}
+        self.outdated: Counter[str] = Counter()  # by programme, the tests that today's defaults would change
+
+    def _of_programme(self, name: str) -> Row:
+        if name not in self._programmes:
+            latest = (
+                "SELECT sheet, max(revision) AS last FROM programme_sheets WHERE programme = ?"
+                " GROUP BY path ORDER BY last"
+            )
+            sheets = [self._store.load(name, "", text) for text, _ in self._store.execute(latest, [name])]
+            self._programmes[name] = {key: cell for sheet in sheets for key, cell in sheet.defaults.items()}
+        return self._programmes[name]
+
+    def _last_read(self, sheet: Sheet) -> tuple[Sheet, bool] | None:
+        """The latest revision that could be read, and whether the test now stands as failed."""
+        found = self._store.execute(
+            """SELECT sheet, error NOT NULL FROM revisions JOIN tests USING (programme, test)
+            WHERE programme = ? AND test = ? AND json_extract(sheet, '$.error') IS NULL
+            ORDER BY revisions.revision DESC LIMIT 1""",
+            sheet.id,
+        ).fetchone()
+        return (self._store.load(*sheet.id, found[0]), bool(found[1])) if found else None
+
+    def settle(self, sheet: Sheet, *, named: bool = True) -> Sheet:
+        """A test that is not `named` only comes along with one that links to it, and is never renewed."""
+        typed = without_defaults(sheet)
+        fresh = with_defaults(typed, (self._of_programme(sheet.programme), self._laboratory))
+        if (self._renew and named) or not (last := self._last_read(sheet)) or last[0].method != sheet.method:
+            return fresh
+        old, failed = last
+        # A test with no results has none to keep, and a default may be what it lacked.
+        if failed and without_defaults(old).digest() == typed.digest():
+            return fresh
+        once_typed = {key for *_, key, cell in old.cells() if not cell.default}
+        emptied = {key: cell for key, cell in defaults_of(fresh).items() if key in once_typed}
+        unchanged = emptied and without_defaults(old).digest() == typed.digest()
+        kept = with_defaults(typed, (defaults_of(old), {} if unchanged else emptied))
+        if named and _values(kept) != _values(fresh):
+            self.outdated[sheet.programme] += 1
+        return kept
+
+
+def _values(sheet: Sheet) -> dict[str, object]:
+    return {key: cell.value for key, cell in defaults_of(sheet).items()}

@@ -1,0 +1,111 @@
+"""`laboratory.toml`, beside the catalogue: who the laboratory is, how its reports look, and its defaults."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from soilbook.glossary import LANGUAGES
+from soilbook.methods import all_methods
+from soilbook.notices import Notice, Place, Refusal, suggestion
+from soilbook.rules import Method
+from soilbook.sheets.defaults import read_default, split_method
+from soilbook.sheets.grids import decode
+from soilbook.sheets.layout import method_named
+from soilbook.sheets.model import Cell, Row
+from soilbook.sheets.numbers import Numbers
+from soilbook.sheets.programmes import PROGRAMME
+from soilbook.sheets.values import Reader
+
+LABORATORY_FILE = "laboratory.toml"
+TEXTS = ("name", "address", "contact")
+STATEMENTS = ("items_tested", "as_received", "reproduction", "interpretations", "decision_rule", "accreditation")
+_KEYS = (*TEXTS, "logo", "colour", "statements", "defaults")
+
+Words = Mapping[str, str]  # by language
+
+
+@dataclass(frozen=True)
+class Laboratory:
+    """Empty where there is no file."""
+
+    texts: Mapping[str, Words] = field(default_factory=dict)  # TEXTS and STATEMENTS
+    logo: Path | None = None
+    colour: str = ""
+    defaults: Row = field(default_factory=dict)
+
+    def text(self, key: str, lang: str) -> str:
+        words = self.texts.get(key, {})
+        return words.get(lang) or next(iter(words.values()), "")
+
+
+class _File:
+    def __init__(self, content: str) -> None:
+        self.lines = content.splitlines()
+
+    def place(self, key: str, table: str = "") -> Place:
+        """TOML keeps no positions, so the key's line is looked for, below its table's heading."""
+        start = next(
+            (at for at, line in enumerate(self.lines) if table and re.match(rf"\s*\[.*{re.escape(table)}", line)), 0
+        )
+        named = re.compile(rf"""\s*(\[(\w+\.)?)?["']?{re.escape(key)}["']?\s*[=.\]]""")
+        rows = (at for at, line in enumerate(self.lines[start:], start + 1) if named.match(line))
+        return Place(LABORATORY_FILE, "", next(rows, 0))
+
+    def table(self, value: Any, name: str, known: tuple[str, ...] = ()) -> dict[str, Any]:
+        if not isinstance(value, dict):
+            raise Refusal("laboratory_needs_table", place=self.place(name), key=name)
+        for key in value:
+            if known and key not in known:
+                raise Refusal("unknown_key", place=self.place(key), key=key, hint=suggestion(key, known))
+        return value
+
+    def text(self, value: Any, key: str) -> str:
+        if not isinstance(value, str):
+            raise Refusal("laboratory_needs_text", place=self.place(key), key=key)
+        return re.sub(r"[\x00-\x09\x0b-\x1f]", " ", value).strip()
+
+    def words(self, value: Any, key: str) -> Words:
+        by_language = self.table(value, key, LANGUAGES) if isinstance(value, dict) else {"en": value}
+        return {lang: self.text(text, key) for lang, text in by_language.items()}
+
+    def defaults(self, table: dict[str, Any], heading: str, only: Method | None) -> Iterator[tuple[str, Cell | None]]:
+        reader = Reader(PROGRAMME, Numbers.like(()))
+        for key, value in table.items():
+            place = self.place(key, heading)
+            if isinstance(value, dict) and not only:
+                if not (method := method_named(key)):
+                    raise Refusal("unknown_method", place=place, typed=key, hint=suggestion(key, all_methods()))
+                yield from self.defaults(value, key, method)
+                continue
+            is_number = isinstance(value, int | float) and not isinstance(value, bool)
+            raw = float(value) if is_number else self.text(str(value) if isinstance(value, date) else value, key)
+            label, method = split_method(key)
+            if raw != "":
+                yield read_default(label, only or method, raw, place, reader)
+
+
+def read_laboratory(folder: Path) -> Laboratory:
+    if not (path := folder / LABORATORY_FILE).is_file():
+        return Laboratory()
+    content = decode(path.read_bytes())
+    file = _File(content)
+    try:
+        table = file.table(tomllib.loads(content), "", _KEYS)
+    except tomllib.TOMLDecodeError as error:
+        raise Refusal(Notice("laboratory_unreadable", place=Place(LABORATORY_FILE), cause=str(error))) from None
+    texts = {key: table[key] for key in TEXTS if key in table}
+    texts |= file.table(table.get("statements", {}), "statements", STATEMENTS)
+    logo, colour = (file.text(table.get(key, ""), key) for key in ("logo", "colour"))
+    if colour and not re.fullmatch(r"#[0-9a-fA-F]{6}", colour):
+        raise Refusal("not_a_colour", place=file.place("colour"), typed=colour)
+    defaults = file.defaults(file.table(table.get("defaults", {}), "defaults"), "defaults", None)
+    return Laboratory(
+        texts={key: file.words(value, key) for key, value in texts.items()},
+        logo=folder / logo if logo else None,
+        colour=colour.lower(),
+        defaults={name: cell for name, cell in defaults if cell},
+    )
