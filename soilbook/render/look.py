@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from soilbook.document.blocks import flat
+from soilbook.document.blocks import Series, flat
 
 ACCENT = "#17567d"
 INK = "#1f2933"
@@ -21,6 +21,12 @@ DASHES = ((), (5, 2), (1.2, 1.6), (6, 1.6, 1.2, 1.6), (3, 3), (8, 2, 1.2, 2, 1.2
 FONT = "Source Sans Pro"
 MM_PER_POINT = 25.4 / 72
 SIDE_MARGIN = 16  # mm
+
+
+def colour_of(series: Series) -> str:
+    if series.strong:
+        return CONSTRUCTION
+    return GREY if series.guide else COLOURS[series.style % len(COLOURS)]
 
 
 def font_file(weight: str = "Regular") -> Path:

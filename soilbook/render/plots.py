@@ -196,8 +196,7 @@ class _Drawing:
         return borders
 
     def series(self, series: Series, x: Any, y: Any, in_legend: bool = False) -> None:
-        colour = look.GREY if series.guide else look.COLOURS[series.style % len(look.COLOURS)]
-        colour = look.CONSTRUCTION if series.strong else colour
+        colour = look.colour_of(series)
         hollow = np.array(series.hollow if series.hollow and not in_legend else [False] * len(x))
         if series.kind == "area":
             upper = y + 2 if in_legend else self.y(series.upper)

@@ -15,7 +15,7 @@ from soilbook.render.excel.worksheet import COLUMN_PIXELS, ROW_POINTS, Slot, Wor
 _MARKERS = {"open": "circle", "down": "triangle", "right": "long_dash", "cross": "x"}
 _DASHES = ("solid", "dash", "round_dot", "dash_dot", "square_dot", "long_dash_dot_dot")
 _FONT = {"name": FONT, "size": 8, "bold": False, "color": look.INK}
-MOST_SERIES = 255
+MOST_SERIES, MOST_CAPTIONS = 200, 50  # a chart takes 255 series
 
 
 def _literal(text: str) -> str:
@@ -84,6 +84,8 @@ def _plain_series(chart: Chart) -> Iterator[Series]:
         else:
             yield series
     yield from (_mark_series(mark, chart) for mark in chart.marks if mark.lines)
+    for border in sorted({end for band in chart.bands for end in band[:2] if chart.x.low < end < chart.x.high}):
+        yield Series("line", (border, border), (chart.y.low, chart.y.high), guide=True)
 
 
 def _column(sheet: Worksheet, column: int, numbers: Sequence[float], cells: Sequence[Address], axis: Axis) -> list[Any]:
@@ -104,20 +106,49 @@ def _column(sheet: Worksheet, column: int, numbers: Sequence[float], cells: Sequ
     return [sheet.name, 2, column, len(numbers) + 1, column]
 
 
+def _pale(colour: str) -> str:
+    return "#" + "".join(f"{(int(colour[at : at + 2], 16) + 2 * 255) // 3:02x}" for at in (1, 3, 5))
+
+
+def _captions(chart: Chart) -> Iterator[tuple[float, float, str, str]]:
+    """Each with its point, and the side of it on which it stands."""
+    floor, ceiling = (chart.y.high, chart.y.low) if chart.y.down else (chart.y.low, chart.y.high)
+    for mark in (mark for mark in chart.marks if mark.label):
+        x, y = chart.x.low if mark.x is None else mark.x, ceiling if mark.y is None else mark.y
+        if chart.x.low <= x <= chart.x.high and chart.y.low <= y <= chart.y.high:
+            short = mark.lines and len(flat(mark.label)) < 7 and mark.x is not None and mark.y is not None
+            side = "center" if not mark.lines else "below" if mark.y is None else "right" if mark.x is None else "above"
+            yield x, floor if short else y, mark.label, side
+    for low, high, name in chart.bands:
+        low, high = max(low, chart.x.low), min(high, chart.x.high)
+        if low < high:
+            yield math.sqrt(low * high) if chart.x.scale == "log" else (low + high) / 2, ceiling, name, "below"
+
+
+def _add_captions(sheet: Worksheet, native: Any, chart: Chart) -> int:
+    """As the labels of unmarked points. Returns how many series that takes."""
+    captions = list(_captions(chart))[:MOST_CAPTIONS]
+    if not captions:
+        return 0
+    first = sheet.side_columns("", [Cell(chart.x.label), Cell(chart.y.label)])
+    for at, axis in enumerate((chart.x, chart.y)):
+        _column(sheet, first + at, [caption[at] for caption in captions], (), axis)
+    for row, (*_, words, side) in enumerate(captions, 2):
+        labels = {"value": True, "custom": [{"value": _literal(words)}], "position": side, "font": _FONT}
+        x, y = ([sheet.name, row, column, row, column] for column in (first, first + 1))
+        native.add_series({"categories": x, "values": y, "marker": {"type": "none"}, "data_labels": labels})
+    return len(captions)
+
+
 def _look(series: Series) -> dict[str, Any]:
-    colour = (
-        look.CONSTRUCTION
-        if series.strong
-        else look.GREY
-        if series.guide
-        else look.COLOURS[series.style % len(look.COLOURS)]
-    )
+    colour = look.colour_of(series)
     if series.kind == "bars":
         return {"fill": {"color": colour}, "gap": 60}
     dash = "dash" if series.dashed else "solid" if series.strong else _DASHES[series.style % len(_DASHES)]
     line = {"color": colour, "width": 0.75 if series.guide or len(series.x) > 400 else 1.25, "dash_type": dash}
     shape = series.marker or look.MARKERS[series.style % len(look.MARKERS)]
-    fill = {"color": "white" if shape == "open" else colour}
+    # LibreOffice draws no outline round a marker, so a white one would not show.
+    fill = {"color": _pale(colour) if shape == "open" else colour}
     marker = {"type": _MARKERS.get(shape, shape), "size": 5, "border": {"color": colour}, "fill": fill}
     return {
         "line": line if series.kind == "line" or series.joined else {"none": True},
@@ -139,10 +170,10 @@ def add_chart(sheet: Worksheet, chart: Chart, row: int, column: int, rows: int, 
     native.set_x_axis(_axis(chart.x, chart.y))
     native.set_y_axis(_axis(chart.y, chart.x))
     native.set_title({"none": True})
-    labels = [series.label for series in drawn]
+    labels = [series.label for series in drawn] + [""] * (0 if bars else _add_captions(sheet, native, chart))
     unnamed = [at for at, label in enumerate(labels) if not label or label in labels[:at]]
     native.set_legend(
-        {"position": "bottom", "font": _FONT, "delete_series": unnamed, "none": len(unnamed) == len(drawn)}
+        {"position": "bottom", "font": _FONT, "delete_series": unnamed, "none": len(unnamed) == len(labels)}
     )
     native.set_chartarea({"border": {"none": True}})
     width, height = columns * COLUMN_PIXELS - 2, rows * ROW_POINTS / 0.75 - 2

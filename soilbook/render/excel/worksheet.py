@@ -14,7 +14,7 @@ from soilbook.render.excel.styles import FONT, ROLES, SIZE, Styles
 COLUMN_PIXELS, ROW_POINTS = 62, 13
 LETTERS = 10.5  # that fit a column
 LEAST_COLUMNS = 12
-MOST_BESIDE = 15  # blocks that would need more columns than this side by side are stacked
+MOST_BESIDE = 16  # blocks that would need more columns than this side by side are stacked
 LONGEST_TEXT = 32_000
 BODY = {"bottom": 7, "bottom_color": look.RULE}
 HEADER = {
