@@ -38,6 +38,12 @@ def _names(names: Names) -> tuple[str, ...]:
     return tuple(filter(None, [names] if isinstance(names, str) else names))
 
 
+def _selection(
+    programme: Names, method: Names, sample: Names, specimen: Names, test: Names, where: str, search: str
+) -> Selection:
+    return Selection(_names(programme), _names(method), _names(sample), _names(specimen), _names(test), where, search)
+
+
 def _one_of(typed: str, allowed: Iterable[str]) -> str:
     if typed not in (allowed := list(allowed)):
         raise Refusal("unknown_choice", typed=typed, allowed=allowed, hint=suggestion(typed, allowed))
@@ -90,11 +96,13 @@ class Catalogue:
         sample: Names = (),
         specimen: Names = (),
         test: Names = (),
+        where: str = "",
+        search: str = "",
         quantity: Names = (),
         wide: bool = False,
     ) -> "DataFrame":
         """The long table, or one row for each test."""
-        selection = Selection(*map(_names, (programme, method, sample, specimen, test)))
+        selection = _selection(programme, method, sample, specimen, test, where, search)
         with jobs.reading(self._store) as store:
             return _frame(queries.results(store, selection, _names(quantity), wide=wide))
 

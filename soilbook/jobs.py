@@ -72,5 +72,5 @@ def analyse_paths(paths: Paths, catalogue: Path) -> tuple[Batch, list[Result]]:
 def compose_report(store: Store, programme: str, selection: Selection, **options: str) -> "Report":
     from soilbook.document.compose import compose
 
-    with store.transaction():
+    with reading(store):
         return compose(store, programme, selection=selection, **options)

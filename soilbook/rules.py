@@ -29,6 +29,7 @@ __all__ = [
     "Sources",
     "Span",
     "Table",
+    "Unlike",
     "Value",
 ]
 
@@ -179,6 +180,19 @@ class Rule:
         )
 
 
+@dataclass(frozen=True)
+class Unlike:
+    """Results from tests that differ in `key` are never pooled."""
+
+    key: str
+    of: Sequence[str] = ()  # the results that it bears on; by default all
+    corrected: Sequence[str] = ()  # results that are corrected for it, and so may be pooled
+    note: str = ""  # the message that tells a reader of that correction
+
+    def bears_on(self, key: str) -> bool:
+        return key != self.key and key not in self.corrected and (not self.of or key in self.of)
+
+
 def _same(value: Field) -> Value:
     return value
 
@@ -203,6 +217,7 @@ class Method:
     channels: Sequence[str] = ()  # what its logger record may hold
     interpretation: bool = False  # an opinion drawn from tests, not a measurement
     any_quantity: bool = False  # its sheet may hold any quantity of the glossary
+    unlike: Sequence[Unlike] = ()  # what keeps its results apart in a comparison
     rules: list[Rule] = field(default_factory=list)
     checks: list[Rule] = field(default_factory=list)
 

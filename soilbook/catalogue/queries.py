@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from soilbook.analysis import Result
+from soilbook.catalogue.searching import TEST_COLUMNS
 from soilbook.catalogue.selection import Selection
 from soilbook.catalogue.store import Store
+from soilbook.catalogue.views import STATUS_OF
 from soilbook.glossary import Span, quantities, quantity
 from soilbook.notices import Refusal, suggestion
 
 LONG_COLUMNS = ("programme", "test", "method", "table", "row", "quantity", "value", "unit", "origin")
-_STATUS = """CASE WHEN error NOT NULL THEN 'failed' WHEN replaced_by NOT NULL THEN 'replaced'
-    WHEN excluded NOT NULL THEN 'excluded' ELSE 'ok' END"""
 
 
 class Rows(NamedTuple):
@@ -27,20 +27,19 @@ def _query(store: Store, sql: str, parameters: Iterable[Any]) -> Rows:
 
 def listing(store: Store, kind: str, selection: Selection) -> Rows:
     """`kind` is programmes, samples, specimens or tests."""
-    chosen, parameters = selection.sql("t")
+    chosen, parameters = selection.sql()
     if kind == "tests":
         warnings = (
             "SELECT count(*) FROM notices n WHERE (n.programme, n.test, n.level) = (t.programme, t.test, 'warning')"
         )
-        columns = (
-            f"programme, test, method, sample, specimen, date, revision, {_STATUS} AS status, ({warnings}) AS warnings"
-        )
+        state = f"{STATUS_OF} AS status, ({warnings}) AS warnings"
+        columns = f"programme, test, method, sample, specimen, date, revision, {state}"
         return _query(store, f"SELECT {columns} FROM current_tests t WHERE {chosen} ORDER BY 1, 2", parameters)
     if kind == "specimens":
         columns = "programme, sample, specimen, count(*) AS tests"
         return _query(store, f"SELECT {columns} FROM current_tests t WHERE {chosen} GROUP BY 1, 2, 3", parameters)
     keys = ("programme",) if kind == "programmes" else ("programme", "sample")
-    own, own_parameters = selection.sql("x", keys)
+    own, own_parameters = selection.patterns_sql("x", keys)
     columns = (
         "programme, title, client, site"
         if kind == "programmes"
@@ -49,8 +48,13 @@ def listing(store: Store, kind: str, selection: Selection) -> Rows:
     joined = " AND ".join(f"t.{key} = x.{key}" for key in keys)
     count = f"SELECT count(*) FROM current_tests t WHERE {joined} AND {chosen}"
     narrowed = selection.narrows_tests or (kind == "programmes" and bool(selection.samples))
-    sql = f"SELECT {columns}, ({count}) AS tests FROM {kind} x WHERE {own} AND tests >= ? ORDER BY 1, 2"
-    return _query(store, sql, [*parameters, *own_parameters, narrowed])
+    # One that has no tests yet may still meet a condition on its depth, say.
+    blank = ", ".join(f"{f'x.{key}' if key in keys else 'NULL'} AS {key}" for key in TEST_COLUMNS)
+    untested = f"""NOT EXISTS (SELECT 1 FROM current_tests t WHERE {joined})
+        AND EXISTS (SELECT 1 FROM (SELECT {blank}) t WHERE {chosen})"""
+    sql = f"""SELECT {columns}, ({count}) AS tests FROM {kind} x
+        WHERE {own} AND (tests >= ? OR {untested}) ORDER BY 1, 2"""
+    return _query(store, sql, [*parameters, *own_parameters, narrowed or selection.has_condition, *parameters])
 
 
 def long_rows(result: Result) -> Iterator[tuple[Any, ...]]:
@@ -76,7 +80,7 @@ def check_quantities(keys: Iterable[str]) -> None:
 
 
 def _stored_rows(store: Store, selection: Selection, keys: Sequence[str], tables: bool) -> Iterator[tuple[Any, ...]]:
-    chosen, parameters = selection.sql("t")
+    chosen, parameters = selection.sql()
     only = f"AND quantity IN ({', '.join('?' * len(keys))})" if keys else ""
     whole = (
         f"SELECT quantity, value, unit, origin FROM results WHERE programme = ? AND test = ? {only} ORDER BY position"
@@ -95,7 +99,7 @@ def results(store: Store, selection: Selection, keys: Sequence[str] = (), *, wid
     check_quantities(keys)
     if not wide:
         return Rows(LONG_COLUMNS, _stored_rows(store, selection, keys, tables=True))
-    chosen, parameters = selection.sql("t")
+    chosen, parameters = selection.sql()
     sql = f"SELECT programme, test, method, sample FROM current_tests t WHERE replaced_by IS NULL AND {chosen}"
     samples = {tuple(row[:3]): row[3] for row in store.execute(sql, parameters)}
     tests: dict[tuple[Any, ...], dict[str, Any]] = {}

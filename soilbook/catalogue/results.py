@@ -6,7 +6,9 @@ from itertools import groupby
 from typing import Any
 
 from soilbook.analysis import Result
+from soilbook.catalogue.likeness import basis_of
 from soilbook.catalogue.store import Store, TestId
+from soilbook.catalogue.views import write_views
 from soilbook.glossary import Span, quantity
 from soilbook.installation import fingerprint
 
@@ -15,7 +17,9 @@ DERIVED_TABLES = ("results", "result_tables", "notices")
 
 def engine() -> str:
     """Names the code that computes results."""
-    return fingerprint("glossary", "rules.py", "methods", "sheets", "analysis")
+    return fingerprint(
+        "glossary", "rules.py", "methods", "sheets", "analysis", "catalogue/likeness.py", "catalogue/views.py"
+    )
 
 
 def _plain(value: Any) -> Any:
@@ -27,7 +31,8 @@ def _whole_test_rows(result: Result, rows: list[Any]) -> Iterator[tuple[Any, ...
         ends = (row.value.low, row.value.high) if isinstance(row.value, Span) else (None, None)
         computed = _plain(result.computed(row.quantity))
         unit = quantity(row.quantity).unit
-        yield *result.sheet.id, position, row.quantity, _plain(row.value), *ends, unit, row.origin, computed
+        value = (_plain(row.value), *ends, unit, row.origin, computed)
+        yield *result.sheet.id, position, row.quantity, *value, result.method_name, basis_of(result, row.quantity)
 
 
 def derived_rows(result: Result) -> dict[str, list[tuple[Any, ...]]]:
@@ -97,7 +102,10 @@ def refresh(store: Store) -> None:
         if not _outdated(store):
             return
     with store.transaction(write=True):
+        methods = set()
         for programme, tests in groupby(_outdated(store), key=lambda test: test[0]):
             analyser = store.analyser(store.sheets(programme))
             for sheet in filter(None, map(analyser.sheet, tests)):
                 _store_result(store, analyser.result(sheet))
+                methods.add(sheet.method)
+        write_views(store, methods)

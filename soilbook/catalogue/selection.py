@@ -4,6 +4,9 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from soilbook.catalogue.searching import compiled, glob
+from soilbook.catalogue.store import Store
+from soilbook.catalogue.where import TEXT, Comparison, Condition, Logic, Subject, parse
 from soilbook.sheets import Sheet
 
 
@@ -15,13 +18,26 @@ def _matches(text: str, patterns: tuple[str, ...]) -> bool:
 
 @dataclass(frozen=True)
 class Selection:
-    """A test is selected if it fits one pattern of each kind that has any. `*` stands for any text."""
+    """A test is selected if it fits one pattern of each kind that has any, and meets `where` and `search`.
+
+    `*` stands for any text. `where` is a condition as docs/comparing.md describes it; `search` is words to find.
+    """
 
     programmes: tuple[str, ...] = ()
     methods: tuple[str, ...] = ()
     samples: tuple[str, ...] = ()
     specimens: tuple[str, ...] = ()
     tests: tuple[str, ...] = ()
+    where: str = ""
+    search: str = ""
+
+    def __post_init__(self) -> None:
+        self._condition()  # a slip is refused before any work is done
+
+    def _condition(self) -> Condition | None:
+        parts = [parse(self.where)] if self.where.strip() else []
+        parts += [Comparison(Subject(TEXT), "contains", (self.search,))] if self.search.strip() else []
+        return Logic("and", tuple(parts)) if parts else None
 
     def _patterns(self) -> dict[str, tuple[str, ...]]:
         return {
@@ -36,7 +52,12 @@ class Selection:
     def narrows_tests(self) -> bool:
         return bool(self.methods or self.specimens or self.tests)
 
-    def holds(self, sheet: Sheet) -> bool:
+    @property
+    def has_condition(self) -> bool:
+        return self._condition() is not None
+
+    def holds(self, sheet: Sheet, store: Store | None = None) -> bool:
+        """A condition is put to the stored results, so it needs the catalogue that holds the sheet."""
         own = {
             "programme": sheet.programme,
             "method": sheet.method,
@@ -44,14 +65,31 @@ class Selection:
             "specimen": sheet.text("specimen") or sheet.test,
             "test": sheet.test,
         }
-        return all(_matches(own[column], patterns) for column, patterns in self._patterns().items())
+        fits = all(_matches(own[column], patterns) for column, patterns in self._patterns().items())
+        if not fits or not (condition := self._condition()):
+            return fits
+        if not store:
+            raise ValueError("a selection with a condition needs its catalogue")
+        text, parameters = compiled(condition)
+        sql = f"SELECT 1 FROM tests t WHERE t.programme = ? AND t.test = ? AND {text}"
+        return bool(store.execute(sql, (*sheet.id, *parameters)).fetchone())
 
-    def sql(self, table: str, columns: tuple[str, ...] = ()) -> tuple[str, list[Any]]:
-        """The same as a condition on a table, or on only some of its columns, with its parameters."""
+    def patterns_sql(self, table: str, columns: tuple[str, ...] = ()) -> tuple[str, list[Any]]:
+        """The patterns alone as a condition on a table, or on only some of its columns, with its parameters."""
         conditions, parameters = ["1"], []
         for column, patterns in self._patterns().items():
             if patterns and (not columns or column in columns):
-                tests = (f"{table}.{column} {'GLOB' if '*' in pattern else '='} ?" for pattern in patterns)
-                conditions.append(f"({' OR '.join(tests)})")
-                parameters += [re.sub(r"[\[?]", r"[\g<0>]", it) if "*" in it else it for it in patterns]
+                names = [it for it in patterns if "*" not in it]
+                globs = [glob(it) for it in patterns if "*" in it]
+                tests = [f"{table}.{column} IN ({', '.join('?' * len(names))})"] if names else []
+                conditions.append(f"({' OR '.join(tests + [f'{table}.{column} GLOB ?'] * len(globs))})")
+                parameters += names + globs
         return " AND ".join(conditions), parameters
+
+    def sql(self) -> tuple[str, list[Any]]:
+        """All of it as a condition on `tests` or `current_tests` under the name `t`, with its parameters."""
+        text, parameters = self.patterns_sql("t")
+        if condition := self._condition():
+            more = compiled(condition)
+            return f"{text} AND {more.text}", [*parameters, *more.parameters]
+        return text, parameters

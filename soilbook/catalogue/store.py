@@ -10,6 +10,7 @@ from typing import Any
 
 from soilbook.analysis import Analyser
 from soilbook.catalogue.files import stored_file
+from soilbook.catalogue.folding import add_functions
 from soilbook.catalogue.schema import connect, copy
 from soilbook.notices import Place, Refusal, suggestion
 from soilbook.sheets import Attachment, Sheet
@@ -36,6 +37,7 @@ class Store:
         self.path = path
         with self._plain_errors():
             self.connection = connect(path, create=create)
+        add_functions(self.connection)
 
     def close(self) -> None:
         self.connection.close()

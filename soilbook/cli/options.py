@@ -40,7 +40,14 @@ def selecting(*names: str) -> Decorator:
         *(
             click.option(f"--{name}", f"{name}s", multiple=True, metavar="ID", help=help_text.format(name))
             for name in names or SELECTORS
-        )
+        ),
+        click.option(
+            "--where",
+            multiple=True,
+            metavar="CONDITION",
+            help="Only tests that meet it, or whose sample does: 'fines_content > 50 and dry_density >= 1.6 g/cm3'.",
+        ),
+        click.option("--search", metavar="WORDS", help="Only tests with these words in their titles or descriptions."),
     )
 
 
@@ -48,7 +55,10 @@ def selection_of(flags: dict[str, Any]) -> "Selection":
     """Takes the selection flags out of a command's arguments."""
     from soilbook.catalogue import Selection
 
-    return Selection(**{f"{name}s": flags.pop(f"{name}s", ()) for name in SELECTORS})
+    patterns = {f"{name}s": flags.pop(f"{name}s", ()) for name in SELECTORS}
+    conditions = [Selection(where=it).where for it in flags.pop("where", ()) if it.strip()]  # each must stand alone
+    where = " and ".join(f"({it})" if len(conditions) > 1 else it for it in conditions)
+    return Selection(**patterns, where=where, search=flags.pop("search", None) or "")
 
 
 db = click.option("--db", metavar="FILE", help="The catalogue. Default: $SOILBOOK_DB, else soilbook.db here.")

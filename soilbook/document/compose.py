@@ -80,7 +80,7 @@ def compose(
     asked = read_recipe(recipe, programme, lang)
     sheets = store.sheets(name)
     analyser = store.analyser(sheets)
-    results = in_order([analyser.result(sheet) for sheet in sheets if selection.holds(sheet)])
+    results = in_order([analyser.result(sheet) for sheet in sheets if selection.holds(sheet, store)])
     if not results:
         raise Refusal("nothing_to_report", programme=name)
     retests = {sheet.test: retest for sheet in sheets if (retest := analyser.replaced_by(sheet))}

@@ -90,7 +90,7 @@ def export_sheets(store: Store, name: str, selection: Selection, target: Path) -
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise Refusal("folder_not_empty", place=Place(str(target)))
     everything = store.sheets(name)
-    chosen = [sheet for sheet in everything if selection.holds(sheet)]
+    chosen = [sheet for sheet in everything if selection.holds(sheet, store)]
     if everything and not chosen:
         raise Refusal("nothing_to_report", programme=name)
     sheets, folder, notices = _with_sources(store, chosen), _Folder(), list[Notice]()

@@ -11,7 +11,7 @@ from soilbook.methods.compaction import peak as curves
 from soilbook.methods.constants import GRAVITY, WATER_DENSITY
 from soilbook.methods.standards import BS, family
 from soilbook.methods.weighings import WEIGHINGS, add_net_mass, add_water_content
-from soilbook.rules import Column, Given, Method, NoResult, Notice, Refusal, Table, Value
+from soilbook.rules import Column, Given, Method, NoResult, Notice, Refusal, Table, Unlike, Value
 
 POINTS = "points"
 PEAK = ("optimum_water_content", "max_dry_density")
@@ -45,6 +45,7 @@ method = Method(
     defaults={"curve_fit": "peak parabola", "oversize_water_content": 0},
     needs=("points.water_content", "points.dry_density"),
     headline=("max_dry_density", "optimum_water_content", "void_ratio_at_optimum", "saturation_at_optimum"),
+    unlike=(Unlike("effort"),),
 )
 
 method.formula(soil.mould_volume)

@@ -14,12 +14,20 @@ from soilbook.methods.cyclic.power_law import (
     fit_power_law,
     log_r_squared,
 )
-from soilbook.rules import Column, Field, Finished, Given, Method, NoResult, Notice, Sources, Span, Table, Value
+from soilbook.rules import Column, Field, Finished, Given, Method, NoResult, Notice, Sources, Span, Table, Unlike, Value
 
 POINTS, ESTIMATES = "points", "estimates"
 STRAIN, STRESS = {"control": "strain"}, {"control": "stress"}
 AMPLITUDE = {"strain": "shear_strain_amplitude", "stress": "cyclic_stress_ratio"}
 STATE = ("void_ratio", "density_index", "effective_consolidation_stress")
+STRAIN_LAW = ("strain_coefficient", "strain_exponent")
+LABORATORY_VALUES = (
+    "resistance_coefficient",
+    "resistance_at_10_cycles",
+    "resistance_at_15_cycles",
+    "shear_stress_at_15_cycles",
+)
+FIELD_VALUES = ("field_resistance_coefficient", "field_resistance_at_10_cycles", "field_resistance_at_15_cycles")
 TWO_DIRECTIONS = 0.9  # an earthquake shakes in two horizontal directions, a laboratory in one
 PUBLISHED_RANGE = (1, 100)  # cycles over which a curve with no points is drawn
 
@@ -38,10 +46,20 @@ method = Method(
         "resistance_at_10_cycles",
         "resistance_at_15_cycles",
         "field_resistance_at_15_cycles",
-        "strain_coefficient",
-        "strain_exponent",
+        *STRAIN_LAW,
     ),
     interpretation=True,
+    unlike=(
+        Unlike(
+            "shear_mode",
+            of=(*LABORATORY_VALUES, *STRAIN_LAW, "field_correction_factor"),
+            corrected=FIELD_VALUES,
+            note="resistance_field_corrected",
+        ),
+        Unlike(
+            "effective_consolidation_stress", of=(*LABORATORY_VALUES, *STRAIN_LAW, *FIELD_VALUES, "resistance_exponent")
+        ),
+    ),
 )
 
 # A run-out's count is a bound, so it is in no Column, and in no fit or mean.

@@ -12,7 +12,7 @@ from soilbook.methods.cyclic.criteria import Ending, Slope, despiked, first_reac
 from soilbook.methods.cyclic.loops import History
 from soilbook.methods.cyclic.record_checks import add_record_checks
 from soilbook.methods.cyclic.specimen_states import SPECIMEN_FIELDS, add_specimen_states
-from soilbook.rules import Entry, Given, Method, NoResult, Notice, Record, Refusal, Span, Table, Value
+from soilbook.rules import Entry, Given, Method, NoResult, Notice, Record, Refusal, Span, Table, Unlike, Value
 
 END_OF_RECORD = "end of record"
 LIMITED = ("pore pressure", "single amplitude", "double amplitude")
@@ -36,6 +36,7 @@ method = Method(
         "void_ratio",
     ),
     channels=CHANNELS,
+    unlike=(Unlike("control"), Unlike("shear_mode")),
 )
 add_specimen_states(method)
 

@@ -14,7 +14,7 @@ from soilbook.methods.cyclic.calibration_rules import CUBIC, DRIVES, MEASURED_ST
 from soilbook.methods.cyclic.counting import count_as_given
 from soilbook.methods.cyclic.modulus_curves import Sigmoid
 from soilbook.methods.cyclic.power_law import REFERENCE_CYCLES, can_fit, fit_power_law
-from soilbook.rules import Column, Entry, Field, Given, Method, NoResult, Notice, Refusal, Span, Table, Value
+from soilbook.rules import Column, Entry, Field, Given, Method, NoResult, Notice, Refusal, Span, Table, Unlike, Value
 
 RUNS = "runs"
 AMPLITUDES = ("cyclic_stress_ratio", "shear_strain_amplitude")
@@ -56,6 +56,7 @@ method = Method(
     needs=("runs.liquefied",),
     headline=("cycles_to_liquefaction", "resistance_at_15_cycles"),
     interpretation=True,
+    unlike=(Unlike("effective_consolidation_stress", of=("resistance_at_15_cycles",)),),
 )
 
 add_source_test(method)

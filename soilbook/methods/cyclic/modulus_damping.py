@@ -11,7 +11,7 @@ from soilbook.methods.cyclic import reference_curves as published
 from soilbook.methods.cyclic.channels import SHEAR_MODES, SIMPLE_SHEAR, TRIAXIAL
 from soilbook.methods.cyclic.loops import SHEAR_PER_DEVIATOR, secant_modulus
 from soilbook.methods.cyclic.sequences import CHANNELS, CYCLES, SEQUENCES, add_sequences
-from soilbook.rules import Column, Entry, Field, Given, Method, NoResult, Notice, Table, Value
+from soilbook.rules import Column, Entry, Field, Given, Method, NoResult, Notice, Table, Unlike, Value
 
 PA_PER_MPA = 1e6
 WIDEST_GAP = 0.1  # in G / Gmax, between a point and a fitted curve
@@ -57,6 +57,7 @@ method = Method(
     needs=("sequences.shear_strain_amplitude",),
     headline=("max_shear_modulus", "reference_strain", "curvature_exponent"),
     channels=CHANNELS,
+    unlike=(Unlike("shear_mode"), Unlike("effective_consolidation_stress")),
 )
 
 add_sequences(method)

@@ -18,7 +18,7 @@ from soilbook.methods.strength.readings import (
     specific_gravity,
 )
 from soilbook.methods.weighings import WEIGHINGS, add_net_mass, add_water_content, weighings
-from soilbook.rules import Column, Entry, Field, Given, Method, Notice, Pick, Record, Refusal, Table, Value
+from soilbook.rules import Column, Entry, Field, Given, Method, Notice, Pick, Record, Refusal, Table, Unlike, Value
 
 LOADS = ("ring_reading", "shear_force", "shear_stress")
 COLUMNS = ("time", "horizontal_displacement", *LOADS, "vertical_displacement")
@@ -72,6 +72,7 @@ method = Method(
     ),
     headline=("normal_stress_at_peak", "peak_shear_stress", "displacement_at_peak", "secant_friction_angle"),
     channels=COLUMNS,
+    unlike=(Unlike("failure"),),
 )
 
 

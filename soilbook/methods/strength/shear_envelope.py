@@ -8,7 +8,7 @@ import numpy as np
 from soilbook.methods.lines import Line, fit_line, fit_through_origin, r_squared
 from soilbook.methods.strength import mohr
 from soilbook.methods.strength.readings import NOISE, where_typed
-from soilbook.rules import Column, Finished, Method, NoResult, Notice, Pick, Refusal, Sources, Table, Value
+from soilbook.rules import Column, Finished, Method, NoResult, Notice, Pick, Refusal, Sources, Table, Unlike, Value
 
 SPECIMENS, STAGES, FITS = "specimens", "stages", "fits"
 LINES = ("through origin", "free", "horizontal")
@@ -29,6 +29,7 @@ method = Method(
     needs=("friction_angle",),
     headline=("friction_angle", "cohesion", "r_squared"),
     interpretation=True,
+    unlike=(Unlike("strength"), Unlike("stresses")),
 )
 
 

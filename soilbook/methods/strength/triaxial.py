@@ -10,7 +10,7 @@ from soilbook.methods.strength import compression, mohr
 from soilbook.methods.strength.compression import SPECIMEN, STRAINS, Failure
 from soilbook.methods.strength.readings import NOISE, READINGS, RING, add_source, read_channels
 from soilbook.methods.strength.triaxial_failure import CONSOLIDATED, DRAINED, STAGE_COLUMNS, STAGES, add_failure
-from soilbook.rules import Column, Field, Given, Method, Notice, Record, Table, Value
+from soilbook.rules import Column, Field, Given, Method, Notice, Record, Table, Unlike, Value
 
 LOADS = ("deviator_stress", "axial_stress", "axial_force", "ring_reading")
 EFFECTIVE = ("minor_effective_stress", "mean_effective_stress")
@@ -55,6 +55,7 @@ method = Method(
         "secant_friction_angle",
     ),
     channels=(*COLUMNS, "shear_stage"),
+    unlike=(Unlike("test_type"), Unlike("failure")),
 )
 compression.add_initial_state(method)
 

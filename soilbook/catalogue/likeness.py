@@ -1,0 +1,57 @@
+"""Which results may be pooled: those of one quantity and method, on the same basis."""
+
+import json
+from functools import cache
+
+from soilbook.analysis import Result
+from soilbook.glossary import Span, quantity, round_half_away, show
+from soilbook.glossary.messages import with_unit
+from soilbook.methods import all_methods, find_method
+from soilbook.rules import Unlike
+
+
+def is_result_of(name: str, key: str) -> bool:
+    """Whether a method finds that quantity, as against being told it."""
+    method = find_method(name)
+    if not method:
+        return False
+    rules = method.rules_for.get(("", key), ())
+    return method.any_quantity or key in method.headline or any(not rule.fallback for rule in rules)
+
+
+@cache
+def declared(name: str, key: str) -> tuple[Unlike, ...]:
+    """What a method says of its tests. A quoted result follows the methods that could have measured it."""
+    if not (method := find_method(name)):
+        return ()
+    measuring = (it for it in all_methods().values() if is_result_of(it.name, key)) if method.any_quantity else [method]
+    return tuple(unlike for it in measuring for unlike in it.unlike)
+
+
+@cache
+def _basis_keys(name: str, key: str) -> tuple[str, ...]:
+    if quantity(key).kind != "number":
+        return ()
+    return tuple(dict.fromkeys(it.key for it in declared(name, key) if it.bears_on(key)))
+
+
+def basis_of(result: Result, key: str) -> str:
+    """As `results.basis` holds it. Numbers that print alike are alike; what a sheet does not state is left out."""
+    stated: dict[str, float | str] = {}
+    for name in _basis_keys(result.method_name, key):
+        if isinstance(value := result.get(name), float):
+            stated[name] = round_half_away(value, quantity(name).precision.decimals(value))
+        elif value is not None:
+            stated[name] = str(value) if isinstance(value, Span) else value
+    return json.dumps(stated) if stated else ""
+
+
+def read_basis(basis: str) -> dict[str, float | str]:
+    return json.loads(basis) if basis else {}
+
+
+def describe(basis: str, lang: str) -> str:
+    """`simple shear, 100 kPa`."""
+    return ", ".join(
+        with_unit(show(key, value, lang), quantity(key).unit, lang) for key, value in read_basis(basis).items()
+    )

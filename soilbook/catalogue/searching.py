@@ -1,0 +1,203 @@
+"""A condition's tree as SQL. All that a user typed goes in as parameters.
+
+A comparison is true, false or unknown: there is no value, or a range lies on both sides of the limit.
+Unknown is SQL's NULL, so that `not` leaves it unknown, and only what is true is selected.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import Any, NamedTuple
+
+from soilbook.catalogue.folding import folded, words
+from soilbook.catalogue.views import STATUS_OF
+from soilbook.catalogue.where import STATUS, TAG, TEXT, Comparison, Condition, Subject
+from soilbook.methods import all_methods
+from soilbook.rules import COMMON_FIELDS, IDENTIFICATION, RECORD_FIELDS, WHOLE_TEST
+from soilbook.sheets.programmes import PROGRAMME_FIELDS, SAMPLE_COLUMNS
+
+TEST_COLUMNS = (*IDENTIFICATION, "sample", "specimen", "date", "excluded")
+_NOISE = 1e-12  # a computed 1599.9999999999998 is not below 1600
+_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+
+
+class Sql(NamedTuple):
+    text: str
+    parameters: tuple[Any, ...] = ()
+
+
+def _fill(form: str, *parts: Sql) -> Sql:
+    return Sql(form.format(*(part.text for part in parts)), tuple(it for part in parts for it in part.parameters))
+
+
+def _join(separator: str, parts: Iterable[Sql]) -> Sql:
+    parts = list(parts)
+    return _fill(separator.join(["{}"] * len(parts)), *parts)
+
+
+def glob(pattern: str) -> str:
+    """For GLOB, with `*` as the only special sign."""
+    return re.sub(r"[\[?]", r"[\g<0>]", pattern)
+
+
+# Where a subject's values are. Each query gives (value, low, high), and may name the test as `t`.
+
+
+@cache
+def _is_only_a_column(key: str) -> bool:
+    tables = {table for method in all_methods().values() for table, keys in method.keys.items() if key in keys}
+    return bool(tables) and WHOLE_TEST not in tables
+
+
+def _column(name: str, rest: str = "") -> Sql:
+    return Sql(f"SELECT {name} AS value, NULL AS low, NULL AS high {rest}")
+
+
+def _cells(subject: Subject) -> Sql:
+    """The rows in use of the test's tables."""
+    cells = _column(
+        "c.value",
+        """FROM table_results c WHERE c.programme = t.programme AND c.test = t.test AND c.quantity = ?
+        AND ? IN (c."table", '') AND NOT EXISTS (SELECT 1 FROM table_results e WHERE e.quantity = 'excluded'
+            AND (e.programme, e.test, e."table", e."row") = (c.programme, c.test, c."table", c."row"))""",
+    )
+    return Sql(cells.text, (subject.key, subject.table))
+
+
+def _of_the_sample(key: str) -> Sql:
+    """One test of a series does not speak for the next, so they must be of another method, or quoted results."""
+    quoting = [name for name, method in all_methods().items() if method.any_quantity]
+    return Sql(
+        f"""SELECT value, low, high FROM current_tests o
+        CROSS JOIN results r ON r.programme = o.programme AND r.test = o.test AND r.quantity = ?
+        WHERE o.programme = t.programme AND o.sample = t.sample AND o.excluded IS NULL AND o.replaced_by IS NULL
+        AND r.origin != 'default' AND (o.method IS NOT t.method OR o.method IN ({", ".join("?" * len(quoting))}))""",
+        (key, *quoting),
+    )
+
+
+_SAMPLE = "FROM samples s WHERE s.programme = t.programme AND s.sample = t.sample"
+_PROGRAMME = "FROM programmes p WHERE p.programme = t.programme"
+_RESULT = "FROM results r WHERE r.programme = t.programme AND r.test = t.test"
+
+
+def _sources(subject: Subject) -> Iterator[Sql]:
+    """The first that has a value decides."""
+    key = subject.key
+    if key == TAG:
+        for owner in ("g.test = t.test", "g.test = '' AND g.sample = t.sample", "g.test = '' AND g.sample = ''"):
+            tags = _column("value", f"FROM tags g WHERE g.programme = t.programme AND {owner} AND folded(name) = ?")
+            yield Sql(tags.text, (folded(subject.tag),))
+    elif key == STATUS:
+        yield _column(STATUS_OF, "FROM current_tests o WHERE o.programme = t.programme AND o.test = t.test")
+    elif subject.table:
+        yield _cells(subject)
+    elif key in TEST_COLUMNS:
+        yield _column(f"t.{TEST_COLUMNS[TEST_COLUMNS.index(key)]}")
+    else:
+        yield Sql(f"SELECT value, low, high {_RESULT} AND quantity = ?", (key,))
+        if key not in (*COMMON_FIELDS, *RECORD_FIELDS):
+            yield from _shared_sources(subject)
+
+
+def _shared_sources(subject: Subject) -> Iterator[Sql]:
+    if subject.key == "depth":
+        top, base = "coalesce(depth_top, depth_base)", "coalesce(depth_base, depth_top)"
+        yield Sql(f"SELECT {top} || '' AS value, {top} AS low, {base} AS high {_SAMPLE}")
+        return
+    yield from (_column(f"s.{name}", _SAMPLE) for name in SAMPLE_COLUMNS if name == subject.key)
+    yield from (_column(f"p.{name}", _PROGRAMME) for name in PROGRAMME_FIELDS if name == subject.key)
+    if _is_only_a_column(subject.key):
+        yield _cells(subject)
+    yield _of_the_sample(subject.key)
+
+
+# Whether (value, low, high) surely stands so to a limit.
+
+
+def _number_is(operator: str, limit: float) -> Sql:
+    slack = abs(limit) * _NOISE
+    above = operator in {">", ">="}
+    near, far = ("low", "high") if above else ("high", "low")
+    strict, loose = (limit + slack, limit - slack) if above else (limit - slack, limit + slack)
+    sign = operator[0]
+    # The end of a bound is not one of its values: `>17.5` is above 17.5.
+    return Sql(
+        f"""CASE WHEN typeof(value) != 'text' THEN value {operator} ?
+        WHEN {far} IS NULL THEN {near} {sign}= ? ELSE {near} {operator} ? END""",
+        (strict if operator == sign else loose, loose, strict if operator == sign else loose),
+    )
+
+
+def _date_is(operator: str, limit: str) -> Sql:
+    """A date that lacks its day or month stands for the whole period."""
+    first = "substr({0} || '-01-01', 1, 10)"
+    last = f"date({first}, CASE length({{0}}) WHEN 4 THEN '+1 year' WHEN 7 THEN '+1 month' ELSE '+1 day' END, '-1 day')"
+    own, asked = {">": (first, last), ">=": (first, first), "<": (last, first), "<=": (last, last)}[operator]
+    return Sql(f"{own.format('value')} {operator} {asked.format('?')}", (limit,) * asked.count("{0}"))
+
+
+def _order(operator: str, limit: float | str) -> Sql:
+    surely, surely_not = (
+        _date_is(it, limit) if isinstance(limit, str) else _number_is(it, limit)
+        for it in (operator, _OPPOSITE[operator])
+    )
+    return _fill("CASE WHEN {} THEN 1 WHEN {} THEN 0 END", surely, surely_not)
+
+
+def _within(low: float | str, high: float | str) -> Sql:
+    return _fill("{} AND {}", _order(">=", low), _order("<=", high))
+
+
+def _equals(subject: Subject, value: float | str) -> Sql:
+    if isinstance(value, float) or subject.kind == "date":
+        return _within(value, value)
+    return Sql("folded(value) GLOB ?", (glob(folded(value)),))
+
+
+def _verdict(comparison: Comparison) -> Sql:
+    values = comparison.values
+    match comparison.operator:
+        case "has":
+            return Sql("1")
+        case "contains":
+            return Sql("instr(folded(value), ?) > 0", (folded(values[0]),))
+        case "=":
+            return _join(" OR ", (_equals(comparison.subject, value) for value in values))
+        case "between":
+            return _within(min(values), max(values))
+    return _order(comparison.operator, values[0])
+
+
+def _mentions(text: str) -> Sql:
+    """Each word begins a word of the programme's or the sample's description, or of the test's remarks."""
+
+    def prose(*columns: str) -> str:
+        return "words(" + " || ' ' || ".join(f"coalesce({name}, '')" for name in columns) + ")"
+
+    places = (
+        f"(SELECT {prose('programme', 'title', 'client', 'site', 'material', 'source', 'remarks')} {_PROGRAMME})",
+        f"(SELECT {prose('sample', 'location', 'client_reference', 'description', 'condition')} {_SAMPLE})",
+        f"(SELECT group_concat(words(value), '') {_RESULT} AND quantity IN ('description', 'remarks'))",
+    )
+    wanted = tuple(f" {word}" for word in dict.fromkeys(words(text).split()))
+    if not wanted:
+        return Sql("0")
+    everything = " || ".join(f"coalesce({place}, '')" for place in places)
+    rows = ", ".join(["(?)"] * len(wanted))
+    return Sql(f"NOT EXISTS (SELECT 1 FROM (VALUES {rows}) WHERE NOT instr({everything}, column1))", wanted)
+
+
+def compiled(condition: Condition) -> Sql:
+    """A condition on a row `t` that has TEST_COLUMNS."""
+    if not isinstance(condition, Comparison):
+        parts = map(compiled, condition.parts)
+        if condition.operator == "not":
+            return _fill("NOT {}", *parts)
+        return _fill("({})", _join(" AND " if condition.operator == "and" else " OR ", parts))
+    if condition.subject.key == TEXT:
+        return _mentions(str(condition.values[0]))
+    # Of several values one is enough. 0.5 tells a value that cannot say from a source that has none.
+    best = "(SELECT max(coalesce({}, 0.5)) FROM ({}) WHERE value NOT NULL)"
+    answers = _join(", ", (_fill(best, _verdict(condition), source) for source in _sources(condition.subject)))
+    return _fill(f"nullif(coalesce({{}}, {0 if condition.operator in {'has', 'contains'} else 0.5}), 0.5)", answers)
