@@ -109,7 +109,7 @@ class Series:
     upper: tuple[float, ...] = ()  # an area runs from y to here
     label: str = ""
     style: int = 0
-    marker: str = ""
+    marker: str = ""  # on a line, `range` or `bound`: its pieces are bars, or arrows
     joined: bool = False
     dashed: bool = False
     guide: bool = False
@@ -127,6 +127,7 @@ class Mark:
     y: float | None
     label: str = ""
     lines: bool = True
+    beside: bool = False  # a caption that names the point there
 
 
 @dataclass(frozen=True, slots=True)

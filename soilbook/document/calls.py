@@ -76,7 +76,9 @@ class _Values:
 
     def _safe(self, value: Any) -> Any:
         """Another test is handed over as calls, never as the object itself."""
-        return SimpleNamespace(**test_calls(Tables(value, self.lang, None))) if isinstance(value, Result) else value
+        if not isinstance(value, Result):
+            return value
+        return SimpleNamespace(**test_calls(Tables(value, self.lang, None, self.tables.precision)))
 
     def value(self, key: str, table: str = WHOLE_TEST, row: int = 0) -> Any:
         self.tables.known(table, key)

@@ -1,7 +1,7 @@
 """A value or a label as a cell of a page: its unit, its digits, its style."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -67,7 +67,10 @@ class Shown:
         """The glossary's, with its decimals moved to suit another unit."""
         if self.precision is not None:
             return Precision.parse(self.precision)
-        precision = quantity(self.key).precision
+        return self.in_unit(quantity(self.key).precision)
+
+    def in_unit(self, precision: Precision) -> Precision:
+        """A precision that is meant for the glossary's unit."""
         factor = conversion(quantity(self.key).unit, self.shown_unit)[0]
         if precision.style != "f" or factor == 1:
             return precision
@@ -118,6 +121,14 @@ def number_cell(number: float | None, precision: Precision, lang: str, **more: A
         with_power(precision.format(number, lang)), "number", number=float(number), precision=precision, right=True
     )
     return replace(cell, **more)
+
+
+def rounded(cell: Cell, precisions: Mapping[str, Precision], lang: str) -> Cell:
+    """A value to the precision that a recipe sets for its quantity, if it sets one."""
+    if cell.number is None or not cell.address or cell.address.key not in precisions:
+        return cell
+    precision = Shown(cell.address.key, cell.unit).in_unit(precisions[cell.address.key])
+    return replace(cell, text=with_power(precision.format(cell.number, lang)), precision=precision)
 
 
 def value_cell(

@@ -2,26 +2,27 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from functools import partial
+from itertools import groupby
 
 from soilbook.analysis import Result
-from soilbook.catalogue import Selection, Store
-from soilbook.document.blocks import Page, Part, Report, Section
+from soilbook.catalogue import Programme, Selection, Store
+from soilbook.document.blocks import Block, Page, Part, Report, Section, TestId, Text
+from soilbook.document.flow import is_wide, named, paragraphs, run_on
 from soilbook.document.pages import Pages, method_title
 from soilbook.document.recipes import Item, Recipe, SectionAsked, read_recipe
-from soilbook.document.summary import legend, summary_grid, summary_page
+from soilbook.document.summary import summary_page
 from soilbook.document.templating import environment
+from soilbook.document.views.columns import Setting, natural
 from soilbook.glossary import quantity, say
+from soilbook.glossary.messages import messages
 from soilbook.methods import all_methods
-from soilbook.notices import Refusal
-from soilbook.sheets.grids import decode
+from soilbook.notices import NoResult, Refusal, storable, suggestion
+from soilbook.sheets import Sheet
 
 COVER = ("client", "client_contact", "site", "material", "laboratory", "source", "remarks")
-
-
-def natural(text: str) -> list[tuple[float, str]]:
-    """Sorts DS-50 before DS-100."""
-    return [(float(number or -1), words.casefold()) for number, words in re.findall(r"([0-9]+)|([^0-9]+)", text)]
 
 
 def in_order(results: Sequence[Result]) -> list[Result]:
@@ -29,47 +30,156 @@ def in_order(results: Sequence[Result]) -> list[Result]:
     return sorted(results, key=lambda it: (rank.get(it.method_name, len(rank)), natural(it.test)))
 
 
-@dataclass
+def fits(text: str, pattern: str) -> bool:
+    """`*` stands for any text."""
+    return fnmatchcase(text, re.sub(r"[\[?]", r"[\g<0>]", pattern))
+
+
+def _listed_at(selection: Selection, result: Result) -> int:
+    """Tests that an item lists come in the order of its list."""
+    return next((at for at, pattern in enumerate(selection.tests) if fits(result.test, pattern)), 0)
+
+
 class _Composer:
-    recipe: Recipe
-    pages: Pages
-    results: list[Result]
-    retests: dict[str, str]
+    def __init__(self, store: Store, recipe: Recipe, pages: Pages, selection: Selection) -> None:
+        self.store, self.recipe, self.pages, self.lang = store, recipe, pages, pages.lang
+        self.name = pages.programme.name
+        self.sheets = {self.name: store.sheets(self.name)}
+        self.analysers = {self.name: store.analyser(self.sheets[self.name])}
+        self.others: dict[str, Programme] = {}
+        self.setting = Setting(pages, self.others)
+        self.results = in_order([self._result(it) for it in self.sheets[self.name] if selection.holds(it, store)])
+        self.narrowed = len(self.results) < len(self.sheets[self.name])
+        self.used = {result.sheet.id: result for result in self.results}
+        self.shown: set[TestId] = set()
 
-    def __post_init__(self) -> None:
-        self.shown: dict[str, Result] = {}
+    def _result(self, sheet: Sheet) -> Result:
+        return self.analysers[sheet.programme].result(sheet)
 
-    def _sheets(self, results: Sequence[Result], item: Item) -> Iterator[Part]:
-        waiting: list[Page] = []
-        for result, following in zip(results, [*results[1:], None], strict=True):
-            self.shown[result.test] = result
-            waiting.append(self.pages.page(result, item.variant, self.retests.get(result.test, "")))
-            most = item.per_page or self.recipe.per_page.get(result.method_name, 1)
-            if len(waiting) >= most or not following or following.method_name != result.method_name:
-                yield Part(tuple(waiting))
-                waiting = []
+    def retest(self, result: Result) -> str:
+        return self.analysers[result.sheet.programme].replaced_by(result.sheet) or ""
 
-    def _parts(self, item: Item) -> Iterator[Part]:
-        results = [result for result in self.results if item.selection.holds(result.sheet)]
-        current = [result for result in results if not result.error and result.test not in self.retests]
-        if item.show == "sheets" and results:
-            yield from self._sheets(results, item)
-        elif item.show == "summary" and current:
-            grid = summary_grid(current, item.quantities, self.pages.lang, across=item.across)
-            yield Part((Page(item.title, item.title, (grid, *legend([grid], self.pages.lang))),))
+    def _programmes(self, item: Item) -> list[str]:
+        """Those that an item draws on. One that has not been imported is no fault of the recipe."""
+        if not item.selection.programmes:
+            return [self.name]
+        known = [name for (name,) in self.store.execute("SELECT programme FROM programmes ORDER BY 1")]
+        names = []
+        for pattern in item.selection.programmes:
+            found = [it for it in known if fits(it, pattern)]
+            if not found:
+                raise NoResult("view_no_programme", name=pattern, hint=suggestion(pattern, known))
+            names += found
+        for name in set(names) - self.sheets.keys():
+            self.others[name], self.sheets[name] = self.store.programme(name), self.store.sheets(name)
+            self.analysers[name] = self.store.analyser(self.sheets[name])
+        return list(dict.fromkeys(names))
+
+    def _check_names(self, item: Item, sheets: Sequence[Sheet]) -> None:
+        """A name near one that exists is misspelt. With none near, its sheet is yet to come, as the page says."""
+        own = [sheet for sheet in sheets if Selection(methods=item.selection.methods).holds(sheet)]
+        for key, value_of in {"test": lambda it: it.test, "sample": lambda it: it.text("sample")}.items():
+            for name in item.entry.names(key):
+                if "*" not in name and name not in (known := set(map(value_of, own))):
+                    hint = suggestion(name, known)
+                    if hint.key != "nothing":
+                        raise Refusal(
+                            "recipe_unknown_name", place=item.entry.place(key, name), key=key, name=name, hint=hint
+                        )
+                    raise NoResult("view_unknown_name", key=key, name=name)
+
+    def _chosen(self, item: Item) -> list[Result]:
+        names = self._programmes(item)
+        self._check_names(item, [sheet for name in names for sheet in self.sheets[name]])
+        chosen: list[Result] = []
+        for name in names:
+            if name == self.name:
+                chosen += (result for result in self.results if item.selection.holds(result.sheet, self.store))
+            else:
+                chosen += in_order(
+                    [self._result(it) for it in self.sheets[name] if item.selection.holds(it, self.store)]
+                )
+        if not (chosen := [result for result in chosen if item.excluded or not result.excluded]):
+            raise NoResult("view_no_tests")
+        self.used |= {result.sheet.id: result for result in chosen}
+        return sorted(chosen, key=partial(_listed_at, item.selection))
+
+    def _setting(self, item: Item) -> Setting:
+        listed = Selection(tests=item.selection.tests)
+        own = {sheet.method for sheets in self.sheets.values() for sheet in sheets if listed.holds(sheet)}
+        names = item.selection.methods or (own if listed.tests else {"*"})
+        methods = [method for name, method in all_methods().items() if any(fits(name, it) for it in names)]
+        return replace(self.setting, methods=methods)
+
+    def _sheet(self, result: Result, variant: str, title: str) -> Page:
+        self.shown.add(result.sheet.id)
+        pages = replace(self.pages, programme=self.setting.programme_of(result))
+        page = pages.page(result, variant, self.retest(result))
+        if not title:
+            return page
+        return replace(page, title=title, subtitle=" · ".join(filter(None, (page.title, page.subtitle))))
+
+    def _sheets(self, results: Sequence[Result], variant: str = "", title: str = "", most: int = 0) -> Iterator[Part]:
+        for method, run in groupby(results, key=lambda result: result.method_name):
+            pages = [self._sheet(result, variant, title) for result in run]
+            each = most or self.recipe.per_page.get(method, 1)
+            yield from (Part(tuple(pages[start : start + each])) for start in range(0, len(pages), each))
+
+    def _view(self, item: Item) -> Sequence[Block]:
+        if not item.view:
+            return ()
+        chosen = self._chosen(item)
+        failed = [result.test for result in chosen if result.error]
+        if not (current := [result for result in chosen if not result.error and not self.retest(result)]):
+            raise NoResult("view_all_failed", tests=[result.test for result in chosen])
+        blocks = item.view.blocks(current, self._setting(item))
+        return named(
+            [*blocks, *([Text((say("legend_failed", self.lang, tests=failed),))] if failed else [])], item.name
+        )
+
+    def _item(self, item: Item, section: SectionAsked) -> Iterator[Part | Page]:
+        kind = f"heading_view_{item.show.replace('-', '_')}"
+        title = item.title or (say(kind, self.lang) if kind in messages() else section.title)
+        try:
+            if item.show == "sheets":
+                records = item.arrangement.records(self._chosen(item), self._setting(item))
+                with item.entry.at("variant"):
+                    yield from self._sheets([it.result for it in records], item.variant, item.title, item.per_page)
+                return
+            blocks = self._view(item)
+        except NoResult as why:
+            if item.optional or self.narrowed:
+                return
+            blocks = [Text((say("view_empty", self.lang, reason=storable(why.notice)),), alert=True)]
+        yield Page(title, item.name or title, (*blocks, *paragraphs(item.text)))
 
     def section(self, asked: SectionAsked) -> Section:
-        label = say("annex", self.pages.lang, label=asked.label) if asked.label else ""
-        return Section(asked.title, tuple(part for item in asked.items for part in self._parts(item)), label)
+        label = say("annex", self.lang, label=asked.label) if asked.label else ""
+        made = [(piece, item) for item in asked.items for piece in self._item(item, asked)]
+        if self.narrowed and all(item.show == "text" for _, item in made):
+            return Section(asked.title, (), label)
+        parts: list[Part] = []
+        heading = " · ".join(filter(None, (label, asked.title)))
+        waiting = [(Page(heading, heading, tuple(paragraphs(asked.text))), False)] if asked.text else []
+        for piece, item in made:
+            if isinstance(piece, Page):
+                waiting.append((piece, is_wide(piece) if item.landscape is None else item.landscape))
+            else:
+                parts += (*run_on(waiting), piece)
+                waiting = []
+        return Section(asked.title, (*parts, *run_on(waiting)), label)
 
     def rest(self) -> Iterator[Section]:
-        by_method: dict[str, list[Result]] = {}
-        for result in self.results:
-            if result.test not in self.shown:
-                by_method.setdefault(result.method_name, []).append(result)
-        for name, results in by_method.items():
-            parts = tuple(self._sheets(results, Item("sheets", Selection())))
-            yield Section(method_title(name, self.pages.lang), parts)
+        left = [result for result in self.results if result.sheet.id not in self.shown]
+        for method, results in groupby(left, key=lambda result: method_title(result.method_name, self.lang)):
+            yield Section(method, tuple(self._sheets(list(results))))
+
+    def summary(self) -> Iterator[Section]:
+        """Of the tests whose sheets the report holds, and of all that failed."""
+        listed = [it for it in self.results if (it.sheet.id in self.shown or it.error) and not self.retest(it)]
+        if listed and self.recipe.summary:
+            page = summary_page(listed, self.setting)
+            yield Section(page.title, (Part((page,)),))
 
 
 def compose(
@@ -78,18 +188,12 @@ def compose(
     programme = store.programme(name)
     lang = lang or str(programme.fields.get("language", "en"))
     asked = read_recipe(recipe, programme, lang)
-    sheets = store.sheets(name)
-    analyser = store.analyser(sheets)
-    results = in_order([analyser.result(sheet) for sheet in sheets if selection.holds(sheet, store)])
-    if not results:
-        raise Refusal("nothing_to_report", programme=name)
-    retests = {sheet.test: retest for sheet in sheets if (retest := analyser.replaced_by(sheet))}
-    own = {file.removeprefix("templates/"): it for file, it in programme.files.items() if file.endswith(".jinja")}
-    templates = environment(tuple((file, decode(it.read())) for file, it in own.items()))
-    composer = _Composer(asked, Pages(programme, templates, lang), results, retests)
-    sections = [composer.section(section) for section in asked.sections]
+    pages = Pages(programme, environment(asked.templates), lang, asked.for_client, asked.precision)
+    composer = _Composer(store, asked, pages, selection)
+    sections = [composer.section(section) for section in asked.sections if composer.results]
     sections += composer.rest() if asked.rest else ()
-    summary = summary_page([it for it in composer.shown.values() if it.test not in retests], lang)
+    if not (sections := [section for section in (*composer.summary(), *sections) if section.parts]):
+        raise Refusal("nothing_to_report", programme=name)
     fields = {key: str(value) for key, value in programme.fields.items()}
     return Report(
         name=f"{name}-{asked.name}",
@@ -99,9 +203,9 @@ def compose(
             (quantity("programme").label(lang), name),
             *((quantity(key).label(lang), fields[key]) for key in COVER if key in fields),
         ),
-        sections=(Section(summary.title, (Part((summary,)),)), *(section for section in sections if section.parts)),
+        sections=tuple(sections),
         lang=lang,
         paper=paper,
         laboratory=fields.get("laboratory", ""),
-        results={result.sheet.id: result for result in results},
+        results=composer.used,
     )

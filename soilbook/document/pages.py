@@ -1,7 +1,7 @@
 """One test's page: its template's blocks, with the identification above and the notes below."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 from jinja2.sandbox import SandboxedEnvironment
 
@@ -41,6 +41,7 @@ class Pages:
     templates: SandboxedEnvironment
     lang: str
     for_client: bool = False
+    precision: Mapping[str, Precision] = field(default_factory=dict)
 
     def _identity(self, tables: Tables, shown: Shown) -> tuple[Cell, Cell] | None:
         result, key = tables.result, shown.key
@@ -84,7 +85,7 @@ class Pages:
     def page(self, result: Result, variant: str = "", retest: str = "") -> Page:
         sheet, heading = result.sheet, Heading()
         notes = None if result.error else Notes(result, self.lang, for_client=self.for_client)
-        tables = Tables(result, self.lang, notes)
+        tables = Tables(result, self.lang, notes, self.precision)
         name = ".".join(filter(None, (f"methods/{sheet.method}", variant, "jinja")))
         body = run_template(self.templates, name, page_calls(tables, heading)) if notes else ()
         blocks = (

@@ -1,39 +1,55 @@
-"""Reads a recipe: the TOML file that says what a report holds."""
+"""Reads a recipe: the TOML file that says what a report holds (docs/recipes.md)."""
 
+import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from soilbook.catalogue import Programme, Selection
-from soilbook.document.cells import Shown
+from soilbook.document.entries import Entry, Lines
+from soilbook.document.views import VIEWS, View
+from soilbook.document.views.arrangement import Arrangement
+from soilbook.glossary import Precision, quantities
 from soilbook.installation import folder
+from soilbook.methods import all_methods
 from soilbook.notices import Place, Refusal, suggestion
 from soilbook.sheets.folders import RECIPE_FILE
 from soilbook.sheets.grids import decode
 
 DEFAULT = "annexes"
-_RECIPE_KEYS = {"title", "section", "rest", "per_page"}
-_SECTION_KEYS = {"label", "title", "item"}
-_ITEM_KEYS = {"show", "title", "method", "test", "sample", "variant", "per_page", "quantities", "across"}
+_RECIPE_KEYS = ("title", "section", "summary", "rest", "per_page", "precision", "for_client")
+_SECTION_KEYS = ("label", "title", "text", "item")
+_SELECTION_KEYS = ("programme", "method", "sample", "specimen", "test", "where", "excluded")
+_VIEW_KEYS = ("show", "name", "title", "text", "optional", "landscape", *_SELECTION_KEYS)
+_OTHER_KINDS = {
+    "sheets": ("show", "title", "variant", "per_page", "group", "order", *_SELECTION_KEYS),
+    "text": ("show", "title", "text"),
+}
 
 
 @dataclass(frozen=True)
 class Item:
-    show: str  # sheets or summary
+    show: str
+    entry: Entry  # where it was typed
     selection: Selection
+    view: View | None = None  # none for sheets and text
+    name: str = ""
     title: str = ""
+    text: str = ""
+    excluded: bool = True  # whether excluded tests are shown
+    optional: bool = False  # with nothing to show it is left out, where another says why
+    landscape: bool | None = None
     variant: str = ""
     per_page: int = 0
-    quantities: tuple[Shown, ...] = ()
-    across: bool = False
+    arrangement: Arrangement = Arrangement()  # noqa: RUF009
 
 
 @dataclass(frozen=True)
 class SectionAsked:
     label: str
     title: str
+    text: str
     items: tuple[Item, ...]
 
 
@@ -42,64 +58,106 @@ class Recipe:
     name: str
     title: str
     sections: tuple[SectionAsked, ...]
-    rest: bool  # the tests that no section shows get a section for each method
+    summary: bool  # it opens with the main results of every test
+    rest: bool  # the tests whose sheet no section shows get a section for each method
     per_page: Mapping[str, int]  # by method, how many sheets may share a page
+    precision: Mapping[str, Precision]
+    for_client: bool
+    templates: tuple[tuple[str, str], ...] = ()  # the user's own, by name
 
 
-def _only(table: Mapping[str, Any], known: set[str]) -> None:
-    for key in table.keys() - known:
-        raise Refusal("unknown_key", key=key, hint=suggestion(key, known))
+def _selection(entry: Entry) -> Selection:
+    for name in entry.names("method"):
+        if "*" not in name and name not in all_methods():
+            hint = suggestion(name, all_methods())
+            raise Refusal("unknown_method", place=entry.place("method", name), typed=name, hint=hint)
+    programmes, methods, samples, specimens, tests = map(entry.names, _SELECTION_KEYS[:5])
+    with entry.at("where"):
+        return Selection(programmes, methods, samples, specimens, tests, where=entry.words("where"))
 
 
-def _words(value: str | Mapping[str, str], lang: str) -> str:
-    return value if isinstance(value, str) else value.get(lang) or next(iter(value.values()))
-
-
-def _listed(value: str | list[str]) -> tuple[str, ...]:
-    return (value,) if isinstance(value, str) else tuple(value)
-
-
-def _item(table: Mapping[str, Any], lang: str) -> Item:
-    _only(table, _ITEM_KEYS)
-    chosen = {key: _listed(table.get(key, [])) for key in ("method", "test", "sample")}
+def _item(entry: Entry) -> Item:
+    show = entry.choice("show", [*_OTHER_KINDS, *VIEWS], "sheets")
+    entry.only(_OTHER_KINDS.get(show) or (*_VIEW_KEYS, *VIEWS[show].KEYS))
     return Item(
-        show=table.get("show", "sheets"),
-        selection=Selection(methods=chosen["method"], tests=chosen["test"], samples=chosen["sample"]),
-        title=_words(table.get("title", ""), lang),
-        variant=table.get("variant", ""),
-        per_page=table.get("per_page", 0),
-        quantities=tuple(Shown(it) if isinstance(it, str) else Shown(**it) for it in table.get("quantities", [])),
-        across=table.get("across", False),
+        show=show,
+        entry=entry,
+        selection=_selection(entry),
+        view=VIEWS[show].read(entry) if show in VIEWS else None,
+        name=entry.words("name"),
+        title=entry.words("title"),
+        text=entry.words("text"),
+        excluded=entry.flag("excluded", default=True),
+        optional=entry.flag("optional"),
+        landscape=entry.flag("landscape") if "landscape" in entry.table else None,
+        variant=entry.words("variant"),
+        per_page=entry.count("per_page", most=12),
+        arrangement=Arrangement.read(entry) if show == "sheets" else Arrangement(),
     )
 
 
-def _section(table: Mapping[str, Any], lang: str) -> SectionAsked:
-    _only(table, _SECTION_KEYS)
-    items = tuple(_item(item, lang) for item in table.get("item", []))
-    return SectionAsked(_words(table.get("label", ""), lang), _words(table.get("title", ""), lang), items)
+def _sections(entry: Entry) -> tuple[SectionAsked, ...]:
+    """A view with no name of its own takes its kind and a number."""
+    sections, names, counts = [], set(), dict.fromkeys(VIEWS, 0)
+    for section in entry.entries("section", "section"):
+        section.only(_SECTION_KEYS)
+        items = []
+        for item in map(_item, section.entries("item", "section.item")):
+            if item.view:
+                counts[item.show] += 1
+                item = replace(item, name=item.name or f"{item.show}-{counts[item.show]}")
+                if item.name in names:
+                    raise Refusal("recipe_name_twice", place=item.entry.place("name"), name=item.name)
+                names.add(item.name)
+            items.append(item)
+        sections.append(SectionAsked(section.words("label"), section.words("title"), section.words("text"), (*items,)))
+    return tuple(sections)
 
 
-def _source(name: str, programme: Programme) -> tuple[str, str, bytes]:
-    """The recipe's name, its file's name and its content."""
-    if not name and RECIPE_FILE in programme.files:
-        return DEFAULT, RECIPE_FILE, programme.files[RECIPE_FILE].read()
-    known = {path.stem: path for path in folder("reports").glob("*.toml")}
-    path = known.get(name or DEFAULT, Path(name))
-    if not path.is_file():
-        raise Refusal("recipe_not_found", name=name, known=sorted(known), hint=suggestion(name, known))
-    return path.stem, path.name, path.read_bytes()
+def _recipe(name: str, entry: Entry) -> Recipe:
+    entry.only(_RECIPE_KEYS)
+    per_page, precision = entry.inner("per_page"), entry.inner("precision")
+    per_page.only(all_methods())
+    precision.only(quantities())
+    return Recipe(
+        name=name,
+        title=entry.words("title"),
+        sections=_sections(entry),
+        summary=entry.flag("summary", default=True),
+        rest=entry.flag("rest", default=True),
+        per_page={method: per_page.count(method, most=12) for method in per_page.table},
+        precision={key: Precision.parse(precision.precision(key) or "") for key in precision.table},
+        for_client=entry.flag("for_client"),
+    )
+
+
+def parse_recipe(name: str, file: str, text: str, lang: str) -> Recipe:
+    try:
+        table = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"line (\d+)", str(error))
+        raise Refusal("recipe_fault", place=Place(file, "", int(line[1]) if line else 0), cause=str(error)) from None
+    return _recipe(name, Entry(table, Lines(file, tuple(text.split("\n"))), lang))
+
+
+def _own_templates(programme: Programme, recipe: Path | None) -> tuple[tuple[str, str], ...]:
+    """Those beside a recipe file win over those that came with the programme."""
+    found = {
+        file.removeprefix("templates/"): it.read() for file, it in programme.files.items() if file.endswith(".jinja")
+    }
+    if recipe:
+        beside = recipe.parent / "templates"
+        found |= {path.relative_to(beside).as_posix(): path.read_bytes() for path in beside.rglob("*.jinja")}
+    return tuple((name, decode(content)) for name, content in sorted(found.items()))
 
 
 def read_recipe(name: str, programme: Programme, lang: str) -> Recipe:
-    name, file, content = _source(name, programme)
-    try:
-        table = tomllib.loads(decode(content))
-        _only(table, _RECIPE_KEYS)
-        sections = tuple(_section(section, lang) for section in table.get("section", []))
-        title = _words(table.get("title", ""), lang)
-        return Recipe(name, title, sections, table.get("rest", True), table.get("per_page", {}))
-    except Refusal as refusal:
-        refusal.notice.place = Place(file)
-        raise
-    except (tomllib.TOMLDecodeError, TypeError, AttributeError) as error:
-        raise Refusal("recipe_fault", place=Place(file), cause=str(error)) from None
+    known = {path.stem: path for path in folder("reports").glob("*.toml")}
+    path = known.get(name or DEFAULT, Path(name))
+    if not name and RECIPE_FILE in programme.files:
+        recipe = parse_recipe(DEFAULT, RECIPE_FILE, decode(programme.files[RECIPE_FILE].read()), lang)
+    elif path.is_file():
+        recipe = parse_recipe(path.stem, path.name, decode(path.read_bytes()), lang)
+    else:
+        raise Refusal("recipe_not_found", name=name, known=sorted(known), hint=suggestion(name, known))
+    return replace(recipe, templates=_own_templates(programme, None if path in known.values() else path))

@@ -1,62 +1,60 @@
-"""Tables with one row, or one column, for each test."""
+"""The page that opens a report: the main results of every test."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from soilbook.analysis import Result
 from soilbook.document.blocks import Block, Cell, Grid, Page, Text
-from soilbook.document.cells import Shown, value_cell
 from soilbook.document.pages import method_title
-from soilbook.glossary import quantity, say
-from soilbook.rules import WHOLE_TEST
+from soilbook.document.views.columns import Column, Record, Setting
+from soilbook.document.views.summary import legend, summary_grid, usual_keys
+from soilbook.glossary import say, word
+from soilbook.rules import COMMON_FIELDS
+
+MOST_OTHERS = 4
 
 
-def summary_grid(
-    results: Sequence[Result], keys: Sequence[Shown], lang: str, title: str = "", across: bool = False
-) -> Grid:
-    """A column that no test fills is left out."""
-    tests = (Cell(result.test, link=result.sheet.id, excluded=result.excluded) for result in results)
-    columns = [[Cell(quantity("test").label(lang), "label"), *tests]]
-    for shown in keys:
-        precision = None if all(result.method.any_quantity for result in results) else shown.default_precision()
-        cells = [value_cell(shown, result, WHOLE_TEST, 0, lang, precision) for result in results]
-        if shown.keep or any(cell.role != "missing" for cell in cells):
-            heading = replace(shown.heading(lang, symbol=len(keys) > 7 and not across), right=shown.numeric)
-            marked = (_marked(cell, result) for cell, result in zip(cells, results, strict=True))
-            columns.append([heading, *marked])
-    if across:
-        header, *rows = (
-            (replace(it[0], right=False), *(replace(cell, right=True) for cell in it[1:])) for it in columns
-        )
-    else:
-        header, *rows = zip(*columns, strict=True)
-    return Grid(tuple(rows), header, title=title)
+def _has_headline(record: Record) -> bool:
+    return any(record.result.get(key) is not None for key in usual_keys([record]))
 
 
-def _marked(cell: Cell, result: Result) -> Cell:
-    """A summary repeats values, so it shades none; a pick keeps a star."""
-    role = "number" if cell.role in {"computed", "linked", "entered", "default"} else cell.role
-    return replace(cell, role=role, aside="*" if role == "picked" else "", excluded=result.excluded)
+def _other_keys(result: Result) -> list[str]:
+    """For a test with no headline: its first results or, failing those, what was entered."""
+    own = [row for row in result.rows() if not row.table and row.quantity not in COMMON_FIELDS]
+    for origins in ({"computed", "picked"}, {"entered", "linked"}):
+        if keys := [row.quantity for row in own if row.origin in origins]:
+            return keys[:MOST_OTHERS]
+    return []
 
 
-def legend(grids: Sequence[Block], lang: str) -> Iterator[Block]:
-    cells = [cell for grid in grids if isinstance(grid, Grid) for row in grid.rows for cell in row]
-    lines = [say("legend_pick", lang)] * any(cell.role == "picked" for cell in cells)
-    lines += [say("legend_excluded", lang)] * any(cell.excluded for cell in cells)
-    if lines:
-        yield Text(tuple(lines))
+def _contents(result: Result, lang: str) -> Cell:
+    sizes = {name: len(result.table(name)) for name in result.method.keys if name}
+    tables = [say("summary_rows", lang, name=word(name, lang), count=size) for name, size in sizes.items() if size]
+    return Cell(say("summary_see_sheet", lang, tables=tables) if tables else say("summary_no_result", lang))
 
 
-def _headline(results: Sequence[Result]) -> list[Shown]:
-    method = results[0].method
-    if not method.any_quantity:
-        return [Shown(key) for key in ("sample", *method.headline)]
-    typed = (key for result in results for key in result.sheet.fields if quantity(key).kind == "number")
-    return [Shown(key) for key in dict.fromkeys(("sample", *typed))]
+def _grids(records: Sequence[Record], setting: Setting) -> Iterator[Grid]:
+    """Of one method. No row is left empty: tests without a headline follow, with what they do have."""
+    lang = setting.lang
+    main = [record for record in records if _has_headline(record)]
+    groups = {tuple(usual_keys(main)): main} if main else {}
+    for record in records:
+        if not _has_headline(record):
+            groups.setdefault(tuple(_other_keys(record.result)), []).append(record)
+    for keys, group in groups.items():
+        located = any(record.described("depth_top") is not None for record in group)
+        named = ("test", "sample", *(("location", "depth_top") if located else ()))
+        across = group[0].result.method.any_quantity and len(group) < 6 and len(keys) > 5
+        grid = summary_grid(group, [Column.of(key) for key in dict.fromkeys((*named, *keys))], setting, across)
+        if not keys:
+            rows = tuple((*row, _contents(it.result, lang)) for row, it in zip(grid.rows, group, strict=True))
+            grid = replace(grid, rows=rows, header=(*grid.header, Cell(say("heading_results", lang), "label")))
+        yield grid
 
 
-def summary_page(results: Sequence[Result], lang: str) -> Page:
-    """The headline results of every test, method by method, after the tests that failed."""
+def summary_page(results: Sequence[Result], setting: Setting) -> Page:
+    """Method by method, after the tests that failed."""
+    lang = setting.lang
     blocks: list[Block] = []
     if failed := [result for result in results if result.error]:
         lines = (
@@ -65,12 +63,13 @@ def summary_page(results: Sequence[Result], lang: str) -> Page:
             if it.error
         )
         blocks.append(Text(tuple(lines), say("heading_failed", lang), alert=True))
-    by_method: dict[str, list[Result]] = {}
+    by_method: dict[str, list[Record]] = {}
     for result in results:
         if not result.error:
-            by_method.setdefault(result.method_name, []).append(result)
-    for name, group in by_method.items():
-        across = group[0].method.any_quantity and len(group) < 6
-        blocks.append(summary_grid(group, _headline(group), lang, method_title(name, lang), across))
+            by_method.setdefault(result.method_name, []).append(Record(result, setting.programme_of(result)))
+    for name, records in by_method.items():
+        for number, grid in enumerate(_grids(records, setting), 1):
+            title = method_title(name, lang) if number == 1 else ""
+            blocks.append(replace(grid, title=title, name=name if number == 1 else f"{name}-{number}"))
     title = say("heading_summary", lang)
     return Page(title, say("worksheet_summary", lang), (*blocks, *legend(blocks, lang)))

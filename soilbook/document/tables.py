@@ -1,12 +1,12 @@
 """The template calls that set out a test's values: headline, fields, tables and free grids."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from soilbook.analysis import Result
 from soilbook.document.blocks import Cell, Grid, Strip
-from soilbook.document.cells import DASH, Shown, number_cell, precision_for, value_cell
+from soilbook.document.cells import DASH, Shown, number_cell, precision_for, rounded, value_cell
 from soilbook.document.notes import Notes
 from soilbook.glossary import Precision, say
 from soilbook.glossary.units import show_unit
@@ -21,6 +21,7 @@ class Tables:
     result: Result
     lang: str
     notes: Notes | None  # none for another test's values, whose notes are on its own page
+    precision: Mapping[str, Precision] = field(default_factory=dict)  # the recipe's, for all but typed readings
 
     def known(self, table: str, key: str = "") -> None:
         """A misspelt name must not print as a blank."""
@@ -39,9 +40,10 @@ class Tables:
             if not source:
                 return Cell(DASH, "missing", right=shown.numeric)
             cell = value_cell(shown, source, WHOLE_TEST, 0, self.lang, shown.default_precision())
-            return replace(cell, role="linked") if cell.address else cell
+            return replace(rounded(cell, self.precision, self.lang), role="linked") if cell.address else cell
         self.known(table, shown.key)
         cell = value_cell(shown, self.result, table, row, self.lang, precision)
+        cell = cell if cell.role == "entered" else rounded(cell, self.precision, self.lang)
         return replace(cell, note=self.notes.mark(table, shown.key, row)) if self.notes else cell
 
     def _explained(self, cell: Cell, shown: Shown, table: str, row: int = 0) -> Cell:
@@ -70,7 +72,7 @@ class Tables:
             self.known(WHOLE_TEST, shown.key)
             typed = self.result.method.any_quantity
             cell = self.cell(shown, precision=None if typed else shown.default_precision())
-            cell = self._explained(cell, shown, WHOLE_TEST)
+            cell = self._explained(rounded(cell, self.precision, self.lang), shown, WHOLE_TEST)
             crowded = len(shown.name(self.lang)) * len(wanted) > 135
             unit = show_unit(shown.shown_unit, self.lang) if any(map(str.isdigit, cell.text)) else ""
             items.append((Cell(shown.name(self.lang, crowded), "label"), replace(cell, aside=unit)))

@@ -16,6 +16,7 @@ from jinja2 import (
     TemplateNotFound,
     TemplateSyntaxError,
     UndefinedError,
+    meta,
 )
 from jinja2.sandbox import SandboxedEnvironment
 
@@ -60,6 +61,18 @@ def environment(own: tuple[tuple[str, str], ...] = ()) -> SandboxedEnvironment:
     return SandboxedEnvironment(
         loader=loader, undefined=StrictUndefined, finalize=_finalize, extensions=["jinja2.ext.do"], auto_reload=False
     )
+
+
+def template_text(templates: SandboxedEnvironment, name: str) -> str:
+    """With that of the templates that it imports."""
+    assert templates.loader
+    texts: dict[str, str] = {}
+    waiting = [name]
+    while waiting:
+        if (name := waiting.pop()) not in texts:
+            texts[name] = templates.loader.get_source(templates, name)[0]
+            waiting += filter(None, meta.find_referenced_templates(templates.parse(texts[name])))
+    return "\n".join(texts.values())
 
 
 def _place(error: BaseException, name: str) -> Place:

@@ -212,7 +212,9 @@ class _Drawing:
                     facecolor=colour,
                     zorder=3,
                 )
-        if series.kind == "line" or series.joined:
+        if series.kind == "line" and series.marker:
+            self._spans(series.marker, x, y, colour)
+        elif series.kind == "line" or series.joined:
             dashes = (
                 look.DASHES[1]
                 if series.dashed
@@ -246,6 +248,22 @@ class _Drawing:
                         **shape,
                     )
 
+    def _spans(self, marker: str, x: Any, y: Any, colour: str) -> None:
+        """Each piece has two ends and a gap: a bar across both ends, or across the first and an arrow at the other."""
+        segments = []
+        for start, end in zip((x + 1j * y)[0::3], (x + 1j * y)[1::3], strict=True):
+            along = (end - start) / abs(end - start) if end != start else 1
+            pieces = [(start, end), (start - 0.8j * along, start + 0.8j * along)]
+            tips = (-1.4 + 0.7j, -1.4 - 0.7j) if marker == "bound" else (0.8j, -0.8j)
+            pieces += [(end, end + tip * along) for tip in tips]
+            segments += [(a.real, a.imag, b.real, b.imag) for a, b in pieces]
+        self.strokes(segments, color=colour, linewidth=1.0, zorder=4)
+
+    def keep_clear(self, series: Series) -> None:
+        """So that a point's caption covers no other point."""
+        for x, y in zip(self.x(series.x), self.y(series.y), strict=True):
+            self._taken.append((x - 0.8, y - 0.6, x + 0.8, y + 1.2))
+
     def _caption(self, places: list[tuple[float, float]], words: str, colour: str) -> None:
         """At the first of some places, or just above one, where it stays inside and clear of other captions."""
         width, height = text_width(words, TICK_SIZE), TICK_SIZE * MM_PER_POINT
@@ -274,6 +292,7 @@ class _Drawing:
                 else [(x + 0.8, self.bottom + 1), (x - width - 0.8, self.bottom + 1)]
             )
             places = places if mark.lines else [(x - width / 2, y - 0.8)]
+            places = [(x + 1.3, y - 0.8), (x - width - 1.3, y - 0.8)] if mark.beside else places
         elif x is not None:
             segments, places = (
                 [(x, self.bottom, x, self.top)],
@@ -310,6 +329,8 @@ def draw_chart(chart: Chart, width: float, lang: str, form: str = "svg", height:
         drawing.frame()
         for series in chart.series:
             drawing.series(series, drawing.x(series.x), drawing.y(series.y))
+            if series.kind == "points" and any(mark.beside for mark in chart.marks):
+                drawing.keep_clear(series)
         for mark in chart.marks:
             drawing.mark(mark)
         drawing.key()

@@ -1,0 +1,137 @@
+"""A table of a recipe file, whose faults name their line."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+from soilbook.glossary import LANGUAGES
+from soilbook.notices import Place, Refusal, suggestion
+
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f]")
+
+
+@dataclass(frozen=True)
+class Lines:
+    """A stretch of the file. tomllib keeps no positions, so a word's line is found by looking for it."""
+
+    file: str
+    lines: tuple[str, ...] = ()
+    first: int = 1
+
+    def _find(self, pattern: str) -> list[int]:
+        found = (at for at, line in enumerate(self.lines) if re.search(pattern, line))
+        return [at for at in found if not self.lines[at].lstrip().startswith("#")]
+
+    def _cut(self, start: int, end: int | None = None) -> "Lines":
+        return Lines(self.file, self.lines[start:end], self.first + start)
+
+    def tables(self, header: str, count: int) -> list["Lines"]:
+        """One stretch for each `[[header]]`. Tables written inline all get the whole."""
+        starts = self._find(rf"^\s*\[\[\s*{re.escape(header)}\s*\]\]")
+        if len(starts) != count:
+            return [self] * count
+        return [self._cut(start, end) for start, end in zip(starts, [*starts[1:], None], strict=False)]
+
+    def under(self, key: str) -> "Lines":
+        found = self._find(rf"""(^|[\s{{,.\[])["']?{re.escape(key)}["']?\s*[=.\]]""")
+        return self._cut(found[0]) if found else self
+
+    def from_word(self, word: str) -> "Lines":
+        found = self._find(rf"(?<![\w-]){re.escape(word)}(?![\w-])") if word else []
+        return self._cut(found[0]) if found else self
+
+    def place(self, word: str = "") -> Place:
+        return Place(self.file, "", self.from_word(word).first)
+
+
+@dataclass(frozen=True)
+class Entry:
+    table: Mapping[str, Any]
+    lines: Lines
+    lang: str
+
+    def only(self, known: Iterable[str]) -> None:
+        known = list(known)
+        for key in self.table:
+            if key not in known:
+                raise Refusal("unknown_key", place=self.place(key), key=key, hint=suggestion(key, known))
+
+    def place(self, key: str, word: str = "") -> Place:
+        return self.lines.under(key).place(word)
+
+    @contextmanager
+    def at(self, key: str, word: str = "") -> Iterator[None]:
+        """Gives its line to a refusal that has none."""
+        try:
+            yield
+        except Refusal as refusal:
+            refusal.notice.place = refusal.notice.place or self.place(key, word)
+            raise
+
+    def wrong(self, key: str, example: str) -> Refusal:
+        return Refusal("recipe_wrong_kind", place=self.place(key), key=key, example=example)
+
+    def inner(self, key: str, table: Any = None) -> "Entry":
+        """The table under a key, or one of the tables in its list."""
+        table = self.table.get(key, {}) if table is None else table
+        if not isinstance(table, Mapping):
+            raise self.wrong(key, "{ key = value }")
+        return replace(self, table=table, lines=self.lines.under(key))
+
+    def entries(self, key: str, header: str) -> list["Entry"]:
+        tables = self.table.get(key, [])
+        if not isinstance(tables, list) or not all(isinstance(table, Mapping) for table in tables):
+            raise self.wrong(key, f"[[{header}]]")
+        stretches = self.lines.tables(header, len(tables))
+        return [Entry(table, lines, self.lang) for table, lines in zip(tables, stretches, strict=True)]
+
+    def words(self, key: str) -> str:
+        """Text, or one text for each language."""
+        value = self.table.get(key, "")
+        if isinstance(value, Mapping):
+            self.inner(key).only(LANGUAGES)
+            value = value.get(self.lang, next(iter(value.values()), ""))
+        if isinstance(value, bool) or not isinstance(value, str | int | float):
+            raise self.wrong(key, '"…", { en = "…", fr = "…" }')
+        return _CONTROLS.sub("", str(value))
+
+    def listed(self, key: str) -> list[Any]:
+        value = self.table.get(key, [])
+        return value if isinstance(value, list) else [value]
+
+    def names(self, key: str) -> tuple[str, ...]:
+        if not all(isinstance(name, str) for name in self.listed(key)):
+            raise self.wrong(key, '"…", ["…", "…"]')
+        return tuple(self.listed(key))
+
+    def flag(self, key: str, default: bool = False) -> bool:
+        if not isinstance(value := self.table.get(key, default), bool):
+            raise self.wrong(key, "true, false")
+        return value
+
+    def count(self, key: str, default: int = 0, least: int = 1, most: int = 220) -> int:
+        value = self.table.get(key, default)
+        if key in self.table and (type(value) is not int or not least <= value <= most):
+            raise self.wrong(key, f"{least} … {most}")
+        return int(value)
+
+    def number(self, key: str) -> float | None:
+        value = self.table.get(key)
+        if value is not None and (type(value) not in (int, float) or not abs(value) < 1e100):
+            raise self.wrong(key, "0, 2.5")
+        return None if value is None else float(value)
+
+    def precision(self, key: str) -> str | None:
+        value = self.table.get(key)
+        if value is not None and not re.fullmatch(r"1[0-2]|[0-9]|(1[0-2]|[1-9])[seg]", str(value)):
+            raise self.wrong(key, '2, "3s", "2e"')
+        return None if value is None else str(value)
+
+    def choice(self, key: str, allowed: Iterable[str], default: str = "") -> str:
+        allowed, typed = list(allowed), self.words(key) or default
+        if typed not in allowed:
+            hint = suggestion(typed, allowed)
+            raise Refusal("unknown_choice", place=self.place(key), typed=typed, allowed=allowed, hint=hint)
+        return typed

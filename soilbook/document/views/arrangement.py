@@ -1,0 +1,67 @@
+"""Which rows a view has, in what groups and order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from soilbook.analysis import Result
+from soilbook.document.entries import Entry
+from soilbook.document.views.columns import Column, Record, Setting, check_table, one_column, read_column
+from soilbook.glossary import say
+from soilbook.glossary.messages import with_unit
+from soilbook.notices import NoResult, Place
+from soilbook.rules import WHOLE_TEST
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    table: str = WHOLE_TEST  # a row for each row of this table of each test
+    group: Column | None = None
+    order: tuple[tuple[Column, bool], ...] = ()  # with whether it runs downwards
+    place: Place | None = None
+
+    @classmethod
+    def read(cls, entry: Entry) -> "Arrangement":
+        order = []
+        for value in entry.listed("order"):
+            down = isinstance(value, str) and value.startswith("-")
+            column = read_column(entry, "order", value[1:] if down else value)
+            order.append((column, down or column.axis.down))
+        return cls(entry.words("table"), one_column(entry, "group"), tuple(order), entry.place("table"))
+
+    def records(self, results: Sequence[Result], setting: Setting, columns: Sequence[Column] = ()) -> list[Record]:
+        """In order. `columns` are checked against them."""
+        records = [Record(result, setting.programme_of(result)) for result in results]
+        if self.table:
+            check_table(self.table, setting.methods, self.place)
+            records = [
+                Record(it.result, it.programme, self.table, row)
+                for it in records
+                if self.table in it.result.method.keys and not it.result.is_logged(self.table)
+                for row in range(len(it.result.table(self.table)))
+            ]
+            if not records:
+                raise NoResult("view_no_rows", name=self.table)
+        keys = [*([(self.group, False)] if self.group else []), *self.order]
+        for column in (*columns, *(column for column, _ in keys)):
+            column.check(records, setting.methods)
+        for column, down in reversed(keys):
+            records.sort(key=column.rank, reverse=down)
+            records.sort(key=lambda record: column.value(record) is None)
+        return records
+
+    def groups(self, records: Sequence[Record], setting: Setting) -> dict[str, list[Record]]:
+        """By the group's name. Values that print alike are one group."""
+        found: dict[str, list[Record]] = {}
+        for record in records:
+            found.setdefault(self.group_name(record, setting), []).append(record)
+        return found
+
+    def group_name(self, record: Record, setting: Setting) -> str:
+        if not (column := self.group):
+            return ""
+        cell, lang = column.cell(record, setting), setting.lang
+        if cell.role == "missing":
+            return say("labelled", lang, label=column.name(lang, symbol=True), text=cell.text)
+        if not (column.shown and column.numeric):
+            return cell.text
+        return f"{column.name(lang, symbol=True)} = {with_unit(cell.text, column.shown.shown_unit, lang)}"

@@ -1,0 +1,267 @@
+"""What a view's rows are, and how a recipe names a value of one."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from soilbook.analysis import Result
+from soilbook.catalogue import Programme
+from soilbook.document.blocks import Cell
+from soilbook.document.cells import DASH, Shown, number_cell, precision_for, rounded, value_cell
+from soilbook.document.charts import AxisAsked
+from soilbook.document.entries import Entry, Lines
+from soilbook.document.pages import Pages, method_title, tag_text
+from soilbook.glossary import Precision, Span, quantities, say, show
+from soilbook.glossary.quantities import fold
+from soilbook.notices import Notice, Place, Refusal, suggestion
+from soilbook.rules import WHOLE_TEST, Method
+from soilbook.sheets.programmes import PROGRAMME_FIELDS, SAMPLE_COLUMNS
+
+TAG = "tag "
+DESCRIBED = {"test", "method", "programme", *SAMPLE_COLUMNS, *PROGRAMME_FIELDS}
+_KEYS = ("key", "unit", "precision", "label", "symbol", "bold", "keep", "table", "row", "log", "down", "min", "max")
+
+
+def natural(text: str) -> list[tuple[float, str]]:
+    """Sorts DS-50 before DS-100."""
+    return [(float(number or -1), words.casefold()) for number, words in re.findall(r"([0-9]+)|([^0-9]+)", text)]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a view needs besides its tests."""
+
+    pages: Pages
+    others: Mapping[str, Programme] = field(default_factory=dict)  # the other programmes that tests come from
+    methods: Sequence[Method] = ()  # those that a recipe's item could select: one of them must know each key
+
+    @property
+    def lang(self) -> str:
+        return self.pages.lang
+
+    def programme_of(self, result: Result) -> Programme:
+        name = result.sheet.programme
+        return self.pages.programme if name == self.pages.programme.name else self.others.get(name, Programme(name))
+
+
+@dataclass(frozen=True)
+class Record:
+    """A row of a summary or a point of a plot: a test, or one row of one of its tables."""
+
+    result: Result
+    programme: Programme
+    table: str = WHOLE_TEST
+    row: int = 0
+
+    @property
+    def excluded(self) -> bool:
+        return self.result.excluded or bool(self.table and not self.result.table(self.table).used[self.row])
+
+    def described(self, key: str) -> Any:
+        """What the test's identification, its sample or its programme says."""
+        sheet = self.result.sheet
+        if key in (own := {"test": sheet.test, "method": sheet.method, "programme": sheet.programme}):
+            return own[key]
+        sources = self.programme.samples.get(sheet.text("sample"), {}), self.programme.fields
+        if not key.startswith(TAG):
+            return next((it[key] for it in sources if key in it and key != "remarks"), None)
+        return next((value for name, value in self.tags() if fold(name) == fold(key.removeprefix(TAG))), None)
+
+    def tags(self) -> Iterator[tuple[str, Any]]:
+        yield from ((name, cell.value) for name, cell in self.result.sheet.tags.items())
+        for source in (self.programme.samples.get(self.result.sheet.text("sample"), {}), self.programme.fields):
+            yield from ((name.removeprefix(TAG), it) for name, it in source.items() if name.startswith(TAG))
+
+
+def _same(value: Any, wanted: float | str) -> bool:
+    if isinstance(value, float) and not isinstance(wanted, str):
+        return math.isclose(value, wanted, rel_tol=1e-9)
+    return bool((value.test if isinstance(value, Result) else value) == wanted)
+
+
+@dataclass(frozen=True)
+class Column:
+    """A quantity or a tag, as a column, an axis or a key to group or sort by."""
+
+    key: str
+    shown: Shown | None = None  # none for a tag
+    label: str = ""
+    table: str = WHOLE_TEST
+    row: int | tuple[tuple[str, float | str], ...] = 0  # from 0, or from the end; or the values that it holds
+    axis: AxisAsked = field(default_factory=AxisAsked)
+    lines: Lines = field(default_factory=lambda: Lines(""), compare=False)
+
+    @classmethod
+    def of(cls, key: str | Shown) -> "Column":
+        if isinstance(key, str) and key.startswith(TAG):
+            return cls(key, axis=AxisAsked(label=key.removeprefix(TAG)))
+        shown = Shown.of(key)
+        return cls(shown.key, shown, shown.label, axis=AxisAsked(shown.key, unit=shown.unit, label=shown.label))
+
+    @property
+    def numeric(self) -> bool:
+        return bool(self.shown and self.shown.numeric)
+
+    def place(self, word: str = "") -> Place | None:
+        return self.lines.place(word or self.key) if self.lines.file else None
+
+    def name(self, lang: str, symbol: bool = False) -> str:
+        name = self.shown.name(lang, symbol) if self.shown else self.label or self.key.removeprefix(TAG)
+        if self.label or not self.table:
+            return name
+        if isinstance(self.row, int):
+            return f"{name}, {say('row_last' if self.row < 0 else 'row_short', lang, number=self.row + 1)}"
+        return ", ".join((name, *(say("row_holding", lang, key=key, value=it) for key, it in self.row)))
+
+    def heading(self, lang: str, symbol: bool = False) -> Cell:
+        cell = self.shown.heading(lang) if self.shown else Cell(role="label")
+        return replace(cell, text=self.name(lang, symbol), right=self.numeric)
+
+    def asked_axis(self, lang: str) -> AxisAsked:
+        return replace(self.axis, label=self.name(lang))
+
+    def _row_of(self, result: Result) -> int | None:
+        rows = range(len(result.table(self.table)) if self.table in result.method.keys else 0)
+        if isinstance(self.row, int):
+            return rows[self.row] if -len(rows) <= self.row < len(rows) else None
+        wanted = self.row
+        fitting = [row for row in rows if all(_same(result.get(key, self.table, row), it) for key, it in wanted)]
+        used = [row for row in fitting if result.table(self.table).used[row]]
+        if len(used) > 1:
+            raise Refusal("recipe_row_ambiguous", place=self.place(), test=result.test, count=len(used))
+        return used[0] if used else None
+
+    def address(self, record: Record) -> tuple[str, int] | None:
+        """The table and row where the test itself holds the value."""
+        result = record.result
+        if self.table:
+            row = self._row_of(result)
+            return None if row is None else (self.table, row)
+        if record.table and result.method.has(record.table, self.key):
+            return record.table, record.row
+        return (WHOLE_TEST, 0) if self.shown and result.get(self.key) is not None else None
+
+    def value(self, record: Record) -> Any:
+        """In the unit shown."""
+        address = self.address(record)
+        value = record.result.get(self.key, *address) if address else None if self.table else record.described(self.key)
+        if isinstance(value, Result):
+            return record.result.name_of(value)
+        return self.shown.converted(value) if self.shown else value
+
+    def cell(self, record: Record, setting: Setting, precision: Precision | None = None) -> Cell:
+        lang, shown, result = setting.lang, self.shown, record.result
+        if shown and (address := self.address(record)):
+            typed = result.method.any_quantity and precision is None
+            usual = precision_for(shown, result, address[0], [address[1]]) if typed else shown.default_precision()
+            cell = value_cell(shown, result, *address, lang, precision or usual)
+            return cell if shown.precision is not None else rounded(cell, setting.pages.precision, lang)
+        value = self.value(record)
+        if value is None:
+            return Cell(DASH, "missing", right=self.numeric)
+        if not shown:
+            return Cell(tag_text(value, lang))
+        if isinstance(value, float):
+            return number_cell(value, shown.default_precision(), lang, unit=shown.shown_unit)
+        if self.key == "method":
+            return Cell(method_title(value, lang))
+        return Cell(show(self.key, value, lang), link=result.sheet.id if self.key == "test" else None)
+
+    def rank(self, record: Record) -> tuple[int, Any]:
+        """Numbers, then text, then blanks."""
+        value = self.value(record)
+        value = value.ends[0] if isinstance(value, Span) else value
+        return (2, 0) if value is None else (0, value) if isinstance(value, float) else (1, natural(str(value)))
+
+    def check(self, records: Sequence[Record], methods: Sequence[Method]) -> None:
+        """A name that none of the tests could hold is a slip, and must not print as a blank."""
+        if not self.shown:
+            tags = {TAG + name for record in records for name, _ in record.tags()}
+            if fold(self.key) not in map(fold, tags) and (hint := suggestion(self.key, tags)).key != "nothing":
+                raise Refusal("unknown_key", place=self.place(), key=self.key, hint=hint)
+            return
+        if self.table:
+            check_table(self.table, methods, self.place(self.table))
+        tables = {self.table} if self.table else {WHOLE_TEST, *(record.table for record in records)}
+        for key in (self.key, *(() if isinstance(self.row, int) else dict(self.row))):
+            if not self.table and (key in DESCRIBED or any(method.any_quantity for method in methods)):
+                continue
+            known = {it for method in methods for table in tables for it in method.keys.get(table, ())}
+            if methods and key not in known:
+                holding = [name for method in methods for name, keys in method.keys.items() if name and key in keys]
+                hint = Notice("recipe_in_table", name=holding[0]) if holding else suggestion(key, known)
+                names = [method.name for method in methods]
+                raise Refusal("key_not_in_method", place=self.place(key), key=key, method=names, hint=hint)
+
+
+def check_table(name: str, methods: Iterable[Method], place: Place | None) -> None:
+    tables = {table for method in methods for table in method.keys}
+    if tables and name not in tables:
+        raise Refusal("unknown_template_table", place=place, name=name, hint=suggestion(name, tables))
+
+
+def _row(entry: Entry) -> int | tuple[tuple[str, float | str], ...]:
+    row = entry.table.get("row")
+    if not entry.words("table") or row is None:
+        if entry.words("table") or row is not None:
+            raise Refusal("recipe_table_and_row", place=entry.place("table" if row is None else "row"))
+        return 0
+    if row == "last":
+        return -1
+    if type(row) is int and row > 0:
+        return row - 1
+    if not isinstance(row, Mapping) or not row or not all(type(it) in (int, float, str) for it in row.values()):
+        raise entry.wrong("row", '1, "last", { cycle = 10 }')
+    entry.inner("row").only(quantities())
+    return tuple((key, it if isinstance(it, str) else float(it)) for key, it in row.items())
+
+
+def read_column(entry: Entry, key: str, value: Any) -> Column:
+    """From `"water_content"`, or `{ key = "water_content", precision = 1 }`."""
+    name = value.get("key") if isinstance(value, Mapping) else value
+    if not isinstance(name, str):
+        if isinstance(value, Mapping):
+            entry.inner(key, value).only(_KEYS)
+        raise entry.wrong(key, '"water_content", { key = "water_content", precision = 1 }')
+    lines = entry.lines.under(key).from_word(name)
+    own = Entry(value if isinstance(value, Mapping) else {}, lines, entry.lang)
+    own.only(_KEYS)
+    label, unit = own.words("label"), own.words("unit") if "unit" in own.table else None
+    with entry.at(key, name):
+        flags = own.flag("symbol"), own.flag("bold"), own.flag("keep")
+        column = Column.of(
+            name if name.startswith(TAG) else Shown(name, unit, own.precision("precision"), label, *flags)
+        )
+    limits = {end: own.number(end) for end in ("min", "max")}
+    if own.flag("log") and any(it is not None and it <= 0 for it in limits.values()):
+        raise own.wrong("log", "log = true, min = 0.1")
+    axis = replace(column.axis, log=own.flag("log"), down=own.flag("down"), min=limits["min"], max=limits["max"])
+    return replace(column, label=label, table=own.words("table"), row=_row(own), axis=axis, lines=lines)
+
+
+def read_columns(entry: Entry, key: str) -> tuple[Column, ...]:
+    return tuple(read_column(entry, key, value) for value in entry.listed(key))
+
+
+def one_column(entry: Entry, key: str) -> Column | None:
+    return read_column(entry, key, entry.table[key]) if key in entry.table else None
+
+
+def plotted(columns: Sequence[Column], entry: Entry, key: str) -> tuple[Column, ...]:
+    """The one or more columns of an axis."""
+    if not columns:
+        raise Refusal("recipe_key_needed", place=entry.lines.place(), key=key)
+    for column in columns:
+        if column.shown and not column.numeric:
+            raise Refusal("recipe_not_a_number", place=column.place(), key=column.key)
+        if column.axis.shown_unit != (unit := columns[0].axis.shown_unit):
+            raise Refusal("recipe_other_unit", place=column.place(), key=column.key, unit=unit or "-")
+    return tuple(columns)
+
+
+def shared_axis(columns: Sequence[Column], lang: str) -> AxisAsked:
+    if len({column.key for column in columns}) == 1:
+        return columns[0].asked_axis(lang) if len(columns) == 1 else replace(columns[0].axis, label="")
+    return replace(columns[0].axis, label=", ".join(Column.of(it.key).name(lang, symbol=True) for it in columns))

@@ -1,0 +1,90 @@
+"""One quantity against another, with a point for each test."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from soilbook.analysis import Result
+from soilbook.document.blocks import Block, Chart, Text
+from soilbook.document.entries import Entry
+from soilbook.document.views.arrangement import Arrangement
+from soilbook.document.views.columns import (
+    Column,
+    Record,
+    Setting,
+    one_column,
+    plotted,
+    read_columns,
+    shared_axis,
+)
+from soilbook.document.views.points import Point, point_chart, point_of
+from soilbook.document.views.summary import no_values
+from soilbook.glossary import say
+from soilbook.notices import NoResult
+
+MOST_LISTED = 12
+
+
+def listed(names: Sequence[str]) -> list[str]:
+    names = list(dict.fromkeys(names))
+    return names if len(names) <= MOST_LISTED else [*names[:MOST_LISTED], f"… ({len(names)})"]
+
+
+def chart_notes(charts: Sequence[Chart], left_out: Sequence[str], lang: str) -> Iterator[Block]:
+    """What the symbols mean, and which tests could not be drawn."""
+    series = [series for chart in charts for series in chart.series]
+    lines = [say("legend_hollow", lang)] * any(any(it.hollow) for it in series)
+    lines += (say(f"legend_{kind}", lang) for kind in ("range", "bound") if any(it.marker == kind for it in series))
+    lines += [say("legend_not_drawn", lang, tests=listed(left_out))] if left_out else []
+    if lines:
+        yield Text((" ".join(lines),))
+
+
+def caption_of(column: Column | None, record: Record, setting: Setting) -> str:
+    cell = column.cell(record, setting) if column else None
+    return cell.text if cell and cell.role != "missing" else ""
+
+
+@dataclass(frozen=True)
+class CrossPlot:
+    x: Column
+    y: tuple[Column, ...]  # they share the first one's axis
+    arrangement: Arrangement = field(default_factory=Arrangement)
+    label: Column | None = None
+    joined: bool = False
+    height: int = 62
+
+    KEYS: ClassVar[tuple[str, ...]] = ("x", "y", "label", "joined", "height", "table", "group", "order")
+
+    @classmethod
+    def read(cls, entry: Entry) -> "CrossPlot":
+        (x,) = plotted(list(filter(None, [one_column(entry, "x")])), entry, "x")
+        y = plotted(read_columns(entry, "y"), entry, "y")
+        label, height = one_column(entry, "label"), entry.count("height", cls.height, least=30)
+        return cls(x, y, Arrangement.read(entry), label, entry.flag("joined"), height)
+
+    def _series(self, records: Sequence[Record], setting: Setting) -> dict[str, list[Point]]:
+        series: dict[str, list[Point]] = {}
+        for group, members in self.arrangement.groups(records, setting).items():
+            for y in self.y:
+                label = " · ".join(filter(None, (group, y.name(setting.lang) if len(self.y) > 1 else "")))
+                points = (point_of(it, self.x, y, caption_of(self.label, it, setting)) for it in members)
+                series.setdefault(label, []).extend(filter(None, points))
+        return series
+
+    def blocks(self, results: Sequence[Result], setting: Setting) -> list[Block]:
+        lang = setting.lang
+        records = self.arrangement.records(results, setting, (self.x, *self.y, *filter(None, [self.label])))
+        axes = self.x.asked_axis(lang), shared_axis(self.y, lang)
+        chart = point_chart(*axes, self._series(records, setting), lang, self.joined, height=self.height)
+        if not chart:
+            for columns in ((self.x,), self.y):
+                if all(column.value(record) is None for column in columns for record in records):
+                    raise no_values(columns, records, lang)
+            raise NoResult("view_no_pair", x=self.x.name(lang), y=self.y[0].name(lang))
+        drawn = {it.result.sheet.id for it in records if any(point_of(it, self.x, y) for y in self.y)}
+        left_out = [result.test for result in results if result.sheet.id not in drawn]
+        captions = (
+            [Text((say("legend_captions", lang, label=self.label.asked_axis(lang).title(lang)),))] if self.label else []
+        )
+        return [chart, *captions, *chart_notes([chart], left_out, lang)]

@@ -1,0 +1,142 @@
+"""A chart of each test's template: several tests on one pair of axes, or each test's by itself."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from string import digits
+from typing import ClassVar
+
+import numpy as np
+
+from soilbook.analysis import Result
+from soilbook.document.blocks import Axis, Beside, Block, Chart, Series, walk
+from soilbook.document.charts import AxisAsked
+from soilbook.document.entries import Entry
+from soilbook.document.templating import template_text
+from soilbook.document.views.arrangement import Arrangement
+from soilbook.document.views.columns import Column, Record, Setting, one_column
+from soilbook.document.views.cross_plot import caption_of, chart_notes, listed
+from soilbook.glossary import say
+from soilbook.notices import NoResult, Place, Refusal, suggestion
+
+
+def in_rows(charts: Sequence[Chart], each: int) -> Iterator[Block]:
+    if each == 1:
+        yield from charts
+        return
+    for start in range(0, len(charts), each):
+        stacks: list[tuple[Block, ...]] = [(chart,) for chart in charts[start : start + each]]
+        yield Beside((*stacks, *[()] * (each - len(stacks))), (1 / each,) * each)
+
+
+def _union(axes: Sequence[Axis], lang: str) -> Axis:
+    low, high = min(axis.low for axis in axes), max(axis.high for axis in axes)
+    if whole := next((axis for axis in axes if (axis.low, axis.high) == (low, high)), None):
+        return whole
+    asked = AxisAsked(log=axes[0].scale == "log", root=axes[0].scale == "root", min=low, max=high)
+    fitted = asked.fitted(np.array([low, high]), lang)
+    return replace(axes[0], low=fitted.low, high=fitted.high, ticks=fitted.ticks)
+
+
+def _curves(chart: Chart) -> dict[str, list[Series]]:
+    """Its series less the guides: all as one, unless it has several labelled lines."""
+    main = [series for series in chart.series if not series.guide and series.kind != "bars"]
+    names = {series.style: series.label for series in main if series.label and (series.kind == "line" or series.joined)}
+    curves: dict[str, list[Series]] = {}
+    for series in main:
+        curves.setdefault(names.get(series.style, "") if len(names) > 1 else "", []).append(series)
+    return curves
+
+
+def merged(charts: Sequence[tuple[str, Chart]], lang: str) -> Chart:
+    """Charts with the same axes, each under its label."""
+    series, style = [], 0
+    for label, chart in charts:
+        for name, curve in _curves(chart).items():
+            words = " · ".join(filter(None, (label, name)))
+            # An arrow for a run-out keeps its meaning; other markers now tell the tests apart.
+            series += [
+                replace(
+                    it, label=words, style=style, strong=False, dashed=False, marker=it.marker * (it.marker == "right")
+                )
+                for it in curve
+            ]
+            style += 1
+    x, y = _union([it.x for _, it in charts], lang), _union([it.y for _, it in charts], lang)
+    return replace(charts[0][1], x=x, y=y, series=tuple(series), marks=(), title="")
+
+
+def _axes(chart: Chart) -> tuple[object, ...]:
+    return tuple((axis.label, axis.scale, axis.down) for axis in (chart.x, chart.y))
+
+
+@dataclass(frozen=True)
+class Overlay:
+    chart: tuple[str, ...]
+    arrangement: Arrangement = field(default_factory=Arrangement)
+    label: Column | None = None
+    each: bool = False  # every test's chart by itself, as on its sheet
+    height: int = 0
+    place: Place | None = None
+
+    KEYS: ClassVar[tuple[str, ...]] = ("chart", "each", "label", "height", "group", "order")
+
+    @classmethod
+    def read(cls, entry: Entry) -> "Overlay":
+        if not (names := entry.names("chart")):
+            raise Refusal("recipe_key_needed", place=entry.lines.place(), key="chart")
+        label, height = one_column(entry, "label"), entry.count("height", least=30)
+        return cls(names, Arrangement.read(entry), label, entry.flag("each"), height, entry.place("chart"))
+
+    def _name(self, record: Record, setting: Setting) -> str:
+        column, result = self.label, record.result
+        if not column or not (words := caption_of(column, record, setting)):
+            own = result.sheet.programme == setting.pages.programme.name
+            words = result.test if own else ":".join(result.sheet.id)
+        elif column.numeric:
+            words = Arrangement(group=column).group_name(record, setting)
+        return say("label_excluded_test", setting.lang, test=words) if result.excluded else words
+
+    def _check(self, records: Sequence[Record], drawn: set[str], setting: Setting) -> None:
+        """A chart that its template names, but that these data do not give, is no slip."""
+        methods = {record.result.method_name for record in records}
+        text = "".join(template_text(setting.pages.templates, f"methods/{name}.jinja") for name in methods)
+        known = drawn | set(re.findall(r'\bname="([\w-]+\w)"', text))
+        for name in self.chart:
+            if name not in known and f'"{name.rstrip(digits)}"' not in text:
+                hint = suggestion(name, known)
+                raise Refusal(
+                    "recipe_unknown_chart", place=self.place, name=name, known=sorted(known) or "–", hint=hint
+                )
+
+    def _combined(self, group: str, found: Sequence[tuple[str, Chart]], lang: str) -> Iterator[Chart]:
+        alike: dict[object, list[tuple[str, Chart]]] = {}
+        for label, chart in found:
+            if self.each or chart.y.names:
+                yield replace(chart, title=" · ".join(filter(None, (group, label, chart.title))))
+            else:
+                alike.setdefault((chart.name, _axes(chart)), []).append((label, chart))
+        yield from (replace(merged(charts, lang), title=group) for charts in alike.values())
+
+    def blocks(self, results: Sequence[Result], setting: Setting) -> list[Block]:
+        records = self.arrangement.records(results, setting, [self.label] if self.label else [])
+        charts: list[Chart] = []
+        drawn, left_out = set(), []
+        for group, members in self.arrangement.groups(records, setting).items():
+            found = []
+            for record in members:
+                own = [it for it in walk(setting.pages.page(record.result).blocks) if isinstance(it, Chart)]
+                drawn |= {chart.name for chart in own if chart.name}
+                wanted = [chart for name in self.chart for chart in own if chart.name == name]
+                found += [(self._name(record, setting), chart) for chart in wanted]
+                left_out += [] if wanted else [record.result.test]
+            charts += self._combined(group, found, setting.lang)
+        self._check(records, drawn, setting)
+        if not charts:
+            logged = all(it.method.channels and "record" not in it.sheet.fields for it in results)
+            raise NoResult(
+                "view_no_records" if logged else "view_no_chart", name=list(self.chart), tests=listed(left_out)
+            )
+        height = self.height or (78 if len(charts) == 1 else 58)
+        charts = [replace(chart, height=height) for chart in charts]
+        return [*in_rows(charts, min(len(charts), 2)), *chart_notes(charts, left_out, setting.lang)]

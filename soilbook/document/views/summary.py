@@ -1,0 +1,102 @@
+"""A table with one row, or one column, for each test."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
+
+from soilbook.analysis import Result
+from soilbook.document.blocks import Block, Cell, Grid, Text
+from soilbook.document.entries import Entry
+from soilbook.document.views.arrangement import Arrangement
+from soilbook.document.views.columns import Column, Record, Setting, read_columns
+from soilbook.glossary import quantity, say
+from soilbook.notices import NoResult
+from soilbook.rules import COMMON_COLUMNS, COMMON_FIELDS
+
+MOST_NAMED = 7  # more columns than this are headed by their symbols
+
+
+def usual_keys(records: Sequence[Record]) -> list[str]:
+    """The methods' headlines; of quoted results, all that were typed; of a table, its columns."""
+    keys: list[str] = []
+    for record in records:
+        method = record.result.method
+        if record.table:
+            keys += (key for key in method.keys[record.table] if key not in COMMON_COLUMNS)
+        elif method.any_quantity:
+            typed = (key for key in record.result.sheet.fields if key not in COMMON_FIELDS)
+            keys += (key for key in typed if quantity(key).kind in {"number", "word"} or key.endswith("_symbol"))
+        else:
+            keys += method.headline
+    return list(dict.fromkeys(keys))
+
+
+def _marked(cell: Cell, record: Record) -> Cell:
+    """A summary repeats values, so it shades none; a pick keeps a star."""
+    role = "number" if cell.role in {"computed", "linked", "entered", "default"} else cell.role
+    return replace(cell, role=role, aside="*" if role == "picked" else "", excluded=record.excluded)
+
+
+def legend(grids: Sequence[Block], lang: str) -> Iterator[Block]:
+    cells = [cell for grid in grids if isinstance(grid, Grid) for row in grid.rows for cell in row]
+    lines = [say("legend_pick", lang)] * any(cell.role == "picked" for cell in cells)
+    lines += [say("legend_excluded", lang)] * any(cell.excluded for cell in cells)
+    if lines:
+        yield Text(tuple(lines))
+
+
+def summary_grid(records: Sequence[Record], columns: Sequence[Column], setting: Setting, across: bool = False) -> Grid:
+    """A column that no test fills is left out."""
+    filled = []
+    for column in columns:
+        cells = [_marked(column.cell(record, setting), record) for record in records]
+        if (column.shown and column.shown.keep) or any(cell.role != "missing" for cell in cells):
+            filled.append((column, cells))
+    symbols = len(filled) > MOST_NAMED + 1 and not across
+    lines = [[column.heading(setting.lang, symbols), *cells] for column, cells in filled]
+    if across:
+        header, *rows = ((replace(it[0], right=False), *(replace(cell, right=True) for cell in it[1:])) for it in lines)
+        return Grid(tuple(rows), header)
+    header, *rows = zip(*lines, strict=True)
+    keys = [column.key for column, _ in filled]
+    return Grid(tuple(rows), header, lead=keys.index("test") + 1 if "test" in keys[:3] else 1)
+
+
+def no_values(columns: Sequence[Column], records: Sequence[Record], lang: str) -> NoResult:
+    """With the first test's own reason."""
+    column, record = columns[0], records[0]
+    table, row = column.address(record) or (column.table, 0)
+    if not column.shown or (column.table and not column.address(record)):
+        return NoResult("view_no_value", label=column.name(lang))
+    reason = record.result.reason(column.key, table, row)
+    return NoResult("view_no_value_because", label=column.name(lang), test=record.result.test, reason=reason)
+
+
+@dataclass(frozen=True)
+class Summary:
+    quantities: tuple[Column, ...] = ()
+    arrangement: Arrangement = field(default_factory=Arrangement)
+    across: bool = False
+    first: Column = field(default_factory=lambda: Column.of("test"))  # what names a row
+
+    KEYS: ClassVar[tuple[str, ...]] = ("quantities", "table", "group", "order", "across", "first")
+
+    @classmethod
+    def read(cls, entry: Entry) -> "Summary":
+        first = read_columns(entry, "first") or (Column.of("test"),)
+        return cls(read_columns(entry, "quantities"), Arrangement.read(entry), entry.flag("across"), first[0])
+
+    def blocks(self, results: Sequence[Result], setting: Setting) -> list[Block]:
+        records = self.arrangement.records(results, setting, (self.first, *self.quantities))
+        asked = self.quantities or tuple(map(Column.of, usual_keys(records)))
+        if asked and all(column.value(record) is None for column in asked for record in records):
+            raise no_values(asked, records, setting.lang)
+        several = len({result.sheet.programme for result in results}) > 1
+        leading = [*filter(None, [self.arrangement.group]), *[Column.of("programme")] * several, self.first]
+        if self.across:
+            leading.insert(0, leading.pop())
+        keys = [column.key for column in leading]
+        columns = [it for at, it in enumerate(leading) if it.key not in keys[:at]]
+        columns += (it for it in asked if it.table or it.key not in keys)
+        grid = summary_grid(records, columns, setting, self.across)
+        return [grid, *legend([grid], setting.lang)]
