@@ -1,11 +1,17 @@
 """This copy of soilbook: its version, and where its data folders are."""
 
+import gc
 import hashlib
 from functools import cache
 from pathlib import Path
 
 VERSION = "0.1.0"
 PACKAGE = Path(__file__).resolve().parent
+
+
+def collect_garbage_seldom() -> None:
+    """For soilbook's own processes, whose millions of small objects the default would scan again and again."""
+    gc.set_threshold(50_000, 10, 10)
 
 
 def folder(name: str) -> Path:

@@ -293,7 +293,11 @@ class Method:
         return {table: tuple(dict.fromkeys(keys)) for table, keys in found.items()}
 
     def has(self, table: str, key: str) -> bool:
-        return key in self.keys.get(table, ()) or (table, key) in self.workings
+        return (table, key) in self._nodes
+
+    @cached_property
+    def _nodes(self) -> set[tuple[str, str]]:
+        return {(table, key) for table, keys in self.keys.items() for key in keys} | self.workings
 
     def is_number(self, table: str, key: str) -> bool:
         return (table, key) not in self.workings and quantity(key).kind == "number"

@@ -71,7 +71,7 @@ class Arguments:
 
     @property
     def complete(self) -> bool:
-        return all(rows is not None for _, rows in self.lacking) and bool(self.ready.any())
+        return all(rows is not None for _, rows in self.lacking) and np.count_nonzero(self.ready) > 0
 
     def _whole(self, parameter: Parameter, value: Any, node: Node) -> None:
         if value is not None:
@@ -97,18 +97,19 @@ class Arguments:
             series = resolver.linked(*node)
         else:
             series = resolver.given(*node) if takes is Takes.GIVEN else resolver.get(*node)
-        present = series.filled() if takes is Takes.ENTRY else series.usable()
-        if not present.any():
-            return self._whole(parameter, None, node)
         if not node[0]:
-            return self._whole(parameter, self._scalar(parameter, series, 0), node)
+            known = series.complete and (takes is Takes.ENTRY or not series.words)
+            return self._whole(parameter, self._scalar(parameter, series, 0) if known else None, node)
+        present = series.filled() if takes is Takes.ENTRY else series.usable()
+        if not (count := np.count_nonzero(present)):
+            return self._whole(parameter, None, node)
         self.inputs.append(node)
         (self.columns if takes is Takes.COLUMN else self.by_row)[parameter.name] = parameter, series
         if not parameter.optional and takes is Takes.COLUMN and self.kept is not None:
             self.kept = present & self.kept
             if not self.kept.any():
                 self.lacking.append((node, None))
-        elif not parameter.optional and not present.all():
+        elif not parameter.optional and count < len(present):
             self.ready &= present
             self.lacking.append((node, ~present))
         return None

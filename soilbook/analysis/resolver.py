@@ -96,9 +96,11 @@ class Resolver:
 
     def used(self, table: str) -> NDArray[np.bool_]:
         used = np.ones(self.size(table), bool)
-        if table and self.method.has(table, "excluded"):
+        if not table:
+            return used
+        if (table, "excluded") in self.inputs.values or (table, "excluded") in self.method.rules_for:
             used &= ~self.get(table, "excluded").filled()
-        if table and self.method.has(table, "source_test"):
+        if self.method.has(table, "source_test"):
             sources = self.get(table, "source_test").values
             used &= np.array([source is None or not source.excluded for source in sources], bool)
         return used
@@ -139,16 +141,19 @@ class Resolver:
             series.consulted = consulted
             self._apply_rules(node, series)
             default = self.method.defaults.get(node[1])
-            if default is not None and (not node[0] or not self.method.has(WHOLE_TEST, node[1])):
+            if default is not None and not node[0]:
+                if not series.complete:
+                    series.put(0, default, Default())
+            elif default is not None and not self.method.has(WHOLE_TEST, node[1]):
                 series.fill(default, np.ones(len(series.made), bool), Default())
-        if settled[0] or (len(series.made) and series.filled().all()):
+        if settled[0] or series.complete:
             self.series[node] = series
         return series
 
     def _apply_rules(self, node: Node, series: Series) -> None:
         best = -1.0
         for rule in self.method.rules_for.get(node, ()):
-            if len(series.made) and series.filled().all():
+            if series.complete:
                 return
             if rule.makes and self.inputs.sizes.get(node[0]):
                 continue

@@ -1,5 +1,6 @@
 """The values of one quantity down one table, each with how it came about. The whole test is a table of one row."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -49,7 +50,10 @@ class Series:
 
     @classmethod
     def blank(cls, size: int, numeric: bool) -> "Series":
-        return cls(np.full(size, np.nan if numeric else None), np.full(size, None))
+        values = np.empty(size, float if numeric else object)  # objects start as None
+        if numeric:
+            values.fill(np.nan)
+        return cls(values, np.empty(size, object))
 
     @property
     def numeric(self) -> bool:
@@ -57,6 +61,10 @@ class Series:
 
     def filled(self) -> NDArray[np.bool_]:
         return self.made.astype(bool)
+
+    @property
+    def complete(self) -> bool:
+        return len(self.made) > 0 and all(self.made)
 
     def usable(self) -> NDArray[np.bool_]:
         """Filled, and not with a range or a word where a number belongs."""
@@ -77,7 +85,7 @@ class Series:
             self.values[row] = str(value) if isinstance(value, np.str_) else value
         elif isinstance(value, Span | str):
             self.words[row] = value
-        elif np.isfinite(value):
+        elif math.isfinite(value):
             self.values[row] = value
         else:
             return
@@ -88,7 +96,7 @@ class Series:
         rows = rows & ~self.filled()
         array = np.asarray(values) if self.numeric and not isinstance(values, list | Span | str) else None
         if array is not None and array.dtype.kind in "fiub":
-            array = np.broadcast_to(array, rows.shape)
+            array = array if array.shape == rows.shape else np.broadcast_to(array, rows.shape)
             rows = rows & np.isfinite(array)
             self.values[rows], self.made[rows] = array[rows], made
             return

@@ -7,7 +7,7 @@ from importlib import import_module
 
 import click
 
-from soilbook.installation import VERSION
+from soilbook.installation import VERSION, collect_garbage_seldom
 
 
 class Commands(click.Group):
@@ -49,6 +49,7 @@ def cli() -> None:
 
 
 def main() -> None:
+    collect_garbage_seldom()
     # Windows would otherwise write redirected output in its own code page.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

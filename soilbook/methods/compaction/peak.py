@@ -44,16 +44,11 @@ def fit(x: Column, y: Column, kind: str) -> Fitted:
 
 
 def through_parabola(x: Column, y: Column, rows: Sequence[int]) -> tuple[Column, Column]:
-    """The parabola between its three points, joined to the outer ones without overshoot."""
-    from scipy.interpolate import PchipInterpolator
-
+    """The parabola between its three points, with straight lines to the outer ones, which cannot overshoot."""
     inner_x, inner_y = x[list(rows)], y[list(rows)]
     arc = np.union1d(np.linspace(inner_x[0], inner_x[-1], 41), [inner_x[1], vertex(inner_x, inner_y)[0]])
-    arc = arc[np.diff(arc, prepend=-np.inf) > 1e-9]
-    outer_x, first = np.unique(x, return_index=True)
-    outside = (outer_x < inner_x[0]) | (outer_x > inner_x[-1])
-    all_x = np.concatenate([arc, outer_x[outside]])
-    all_y = np.concatenate([np.polynomial.Polynomial.fit(inner_x, inner_y, 2)(arc), y[first][outside]])
-    order = np.argsort(all_x)
-    grid = np.union1d(np.linspace(np.min(x), np.max(x), 80), all_x)
-    return grid, PchipInterpolator(all_x[order], all_y[order])(grid)
+    outside = (x < inner_x[0]) | (x > inner_x[-1])
+    all_x = np.concatenate([arc, x[outside]])
+    all_y = np.concatenate([np.polynomial.Polynomial.fit(inner_x, inner_y, 2)(arc), y[outside]])
+    order = np.argsort(all_x, kind="stable")
+    return all_x[order], all_y[order]
