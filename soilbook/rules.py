@@ -45,6 +45,7 @@ COMMON_FIELDS = (
     "checked_by",
     "deviations",
     "subcontractor",
+    "reported_by",
     "remarks",
     "excluded",
     "replaces",

@@ -85,7 +85,12 @@ class _Explainer:
         return (
             how
             if computed is None
-            else say("explain_picked", self.lang, typed=how, computed=self._amount(key, computed))
+            else say(
+                "explain_producer" if result.reported else "explain_picked",
+                self.lang,
+                typed=how,
+                computed=self._amount(key, computed),
+            )
         )
 
     def _rule(

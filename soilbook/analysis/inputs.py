@@ -45,11 +45,11 @@ def _slips(entry: Quantity, number: float, place: Place) -> Iterator[Notice]:
         yield Notice("unusual_value", place=place, key=entry.key, value=number, limit=_limit(entry.usual))
 
 
-def _check(method: Method, table: str, key: str, value: Any, cell: Cell, inputs: Inputs) -> None:
+def _check(method: Method, table: str, key: str, value: Any, cell: Cell, inputs: Inputs, quoted: bool) -> None:
     entry = quantity(key)
     if entry.kind != "number":
         return
-    if isinstance(value, Span) and not (method.any_quantity or key in _taken_whole(method)):
+    if isinstance(value, Span) and not (quoted or key in _taken_whole(method)):
         is_result = (table, key) in method.rules_for or (not table and key in method.headline)
         if isinstance(cell.value, Link) or not is_result:
             raise Refusal("needs_plain_number", place=cell.place, key=key, value=value)
@@ -59,7 +59,7 @@ def _check(method: Method, table: str, key: str, value: Any, cell: Cell, inputs:
             continue
         impossible = Notice("impossible_value", place=cell.place, key=key, value=number, limit=_limit(entry.valid))
         # Results quoted from elsewhere are kept as they were printed.
-        if not method.any_quantity:
+        if not quoted:
             raise Refusal(impossible)
         inputs.warnings.append(impossible)
 
@@ -82,7 +82,8 @@ def _linked(link: Link, key: str, cell: Cell, follow: Follow, inputs: Inputs) ->
     return value, Typed(cell, source.sheet.id)
 
 
-def gather(sheet: Sheet, method: Method, follow: Follow) -> Inputs:
+def gather(sheet: Sheet, method: Method, follow: Follow, *, quoted: bool = False) -> Inputs:
+    """`quoted` values are taken whatever they are."""
     inputs = Inputs(sizes={"": 1} | {name: len(rows) for name, rows in sheet.tables.items()})
     for table, row, key, cell in sheet.cells():
         excluded = bool(table) and "excluded" in sheet.tables[table][row]
@@ -96,6 +97,6 @@ def gather(sheet: Sheet, method: Method, follow: Follow) -> Inputs:
                     continue
                 raise
         if not excluded:
-            _check(method, table, key, value, cell, inputs)
+            _check(method, table, key, value, cell, inputs, quoted or method.any_quantity)
         inputs.values.setdefault((table, key), {})[row] = value, typed
     return inputs

@@ -9,7 +9,7 @@ import numpy as np
 from soilbook.analysis import calls
 from soilbook.analysis.checks import run_checks, unmet_needs
 from soilbook.analysis.inputs import Follow, Inputs, gather
-from soilbook.analysis.resolver import Resolver
+from soilbook.analysis.resolver import Outcome, Resolver
 from soilbook.analysis.series import Default, Derived, Node, Provenance, Series, Typed
 from soilbook.glossary import Span, quantity
 from soilbook.methods import find_method
@@ -61,6 +61,20 @@ class Result:
             self.error = Notice("analysis_fault", cause=f"{type(fault).__name__}: {fault}")
         if self.error:
             self.resolver = blank
+            if self.reported and find_method(self.sheet.method):
+                self._keep_as_reported(follow, self.error)
+
+    def _keep_as_reported(self, follow: Follow, refused: Notice) -> None:
+        """Another laboratory's results are not lost for failing a check, but nothing is built on them."""
+        try:
+            inputs = gather(self.sheet, self.method, follow, quoted=True)
+        except Refusal:
+            return
+        nothing = Outcome(reasons={None: Notice("not_reported")})
+        self.resolver = Resolver(self.method, inputs, lambda *_: nothing, self._open_record)
+        where = {"at": refused.at, "table": refused.table, "row": refused.row, "place": refused.place}
+        self.warnings = [*self.sheet.warnings, Notice("kept_as_reported", reason=refused, **where)]  # type: ignore[arg-type]
+        self.error, self.notes = None, [Notice("nothing_recomputed")]
 
     def _drop_needless_defaults(self, inputs: Inputs) -> None:
         """A laboratory's mould volume gives way to the volume of the mould that this sheet measured."""
@@ -127,6 +141,11 @@ class Result:
     @property
     def method_name(self) -> str:
         return self.sheet.method
+
+    @property
+    def reported(self) -> bool:
+        """Whether what is typed on it is another producer's results."""
+        return "reported_by" in self.sheet.fields
 
     @property
     def excluded(self) -> bool:

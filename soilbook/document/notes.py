@@ -86,9 +86,8 @@ class Notes:
                     for text, row in zip(computed, rows, strict=True)
                 ]
             if rows:
-                text = say(
-                    "note_pick", self.lang, label=quantity(key).label(self.lang), computed=self._listed(computed)
-                )
+                wording = "note_producer" if self.result.reported else "note_pick"
+                text = say(wording, self.lang, label=quantity(key).label(self.lang), computed=self._listed(computed))
                 self._marks |= dict.fromkeys(((table, key, row) for row in rows), self.add(text))
 
     def _add_rows(self) -> None:

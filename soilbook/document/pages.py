@@ -16,7 +16,17 @@ from soilbook.document.templating import run_template
 from soilbook.glossary import Precision, quantity, say, show
 from soilbook.glossary.messages import messages
 
-IDENTIFICATION = ("sample", "specimen", "location", "depth_top", "description", "sampled", "date", "apparatus")
+IDENTIFICATION = (
+    "sample",
+    "specimen",
+    "location",
+    "depth_top",
+    "description",
+    "sampled",
+    "date",
+    "apparatus",
+    "reported_by",
+)
 STATEMENTS = ("deviations", "subcontractor", "remarks")
 
 

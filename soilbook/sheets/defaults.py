@@ -71,8 +71,8 @@ def _suited(sheet: Sheet, method: Method, defaults: Row) -> Iterator[tuple[str, 
 
 
 def with_defaults(sheet: Sheet, layers: Iterable[Row]) -> Sheet:
-    """Fills what a sheet leaves out, from the first layer that has it."""
-    if sheet.error or not (method := find_method(sheet.method)):
+    """Fills what a sheet leaves out, from the first layer that has it. Another producer's test takes none."""
+    if sheet.error or "reported_by" in sheet.fields or not (method := find_method(sheet.method)):
         return sheet
     for key, cell in (found for layer in layers if layer for found in _suited(sheet, method, layer)):
         if method.has(WHOLE_TEST, key):

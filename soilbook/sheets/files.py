@@ -5,6 +5,8 @@ from pathlib import Path
 
 from soilbook.glossary import quantity
 from soilbook.notices import Notice, Place, Refusal
+from soilbook.sheets.ags.headings import is_ags
+from soilbook.sheets.ags.reading import read_ags
 from soilbook.sheets.assembly import read_grid
 from soilbook.sheets.grids import Grid, is_workbook, read_grids
 from soilbook.sheets.layout import method_line, resembles_sheet
@@ -39,6 +41,8 @@ def is_report(content: bytes) -> bool:
 
 def sheets_in(content: bytes, name: str, stem: str) -> list[Sheet]:
     """None for a file that is not a data sheet. `name` is how messages call the file."""
+    if is_ags(name, content):
+        return read_ags(content, name, stem)
     try:
         grids = read_grids(content, name)
     except Refusal as refusal:
@@ -85,7 +89,7 @@ def read_without_records(path: Path, name: str) -> list[Sheet]:
     try:
         with path.open("rb") as file:
             content = file.read(_HEAD)
-            if not is_workbook(content) and len(content) == _HEAD:
+            if not is_workbook(content) and not is_ags(name, content) and len(content) == _HEAD:
                 top = _head_grid(content, name)
                 if not method_line(top) and not resembles_sheet(top):
                     return []

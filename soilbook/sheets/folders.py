@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from soilbook.notices import Notice, Place
+from soilbook.sheets.ags import headings as ags
 from soilbook.sheets.defaults import with_defaults
 from soilbook.sheets.files import read_file, record_path
 from soilbook.sheets.grids import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, decode
@@ -59,10 +60,16 @@ def _walk(folder: Path) -> Iterator[Path]:
 
 
 def _may_be_sheet(path: Path) -> bool:
-    return not _hidden(path.name) and path.suffix.lower() in TEXT_SUFFIXES | WORKBOOK_SUFFIXES and path.is_file()
+    return (
+        not _hidden(path.name)
+        and path.suffix.lower() in TEXT_SUFFIXES | WORKBOOK_SUFFIXES | {ags.SUFFIX}
+        and path.is_file()
+    )
 
 
 def _may_describe_programme(path: Path) -> bool:
+    if path.suffix.lower() == ags.SUFFIX:
+        return False
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         return "program" in path.stem.lower()
     with path.open("rb") as file:
@@ -109,7 +116,9 @@ class _Search:
         home = self.home_above(path.parent) or _Home(named_folder)
         sheets = read_file(path, path.relative_to(home.folder).as_posix())
         tests = [sheet for sheet in sheets if sheet.method != PROGRAMME.name]
-        if len(tests) < len(sheets) and (tests or path.suffix.lower() in WORKBOOK_SUFFIXES):
+        if any(ags.FILE_TAG in sheet.tags for sheet in sheets):  # an AGS file is a programme by itself
+            home = _Home(path, _named_after(sheets, path.stem))
+        elif len(tests) < len(sheets) and (tests or path.suffix.lower() in WORKBOOK_SUFFIXES):
             name = path.stem if tests else home.folder.name
             home = _Home(home.folder if not tests else path, _named_after(sheets, name))
         return [self._placed(sheet, home) for sheet in tests], home
@@ -186,6 +195,20 @@ def _without_records(sheets: list[Sheet], batch: Batch) -> list[Sheet]:
     return [sheet for sheet in sheets if sheet.method or sheet.path not in mistaken]
 
 
+def _without_exports(sheets: list[Sheet], batch: Batch) -> list[Sheet]:
+    """An AGS file that soilbook wrote, found beside the sheets that it came from, would double every test."""
+    exports = {
+        it.path: it.programme
+        for it in batch.programmes
+        if ags.DESCRIPTION_TAG in it.tags and it.tags[ags.DESCRIPTION_TAG].value == ags.WRITTEN_BY
+    }
+    sources = {sheet.programme for sheet in sheets if sheet.path not in exports}
+    doubles = {path for path, programme in exports.items() if programme in sources and Path(path) not in batch.paths}
+    batch.passed_over += map(Path, sorted(doubles))
+    batch.programmes = [sheet for sheet in batch.programmes if sheet.path not in doubles]
+    return [sheet for sheet in sheets if sheet.path not in doubles]
+
+
 def _once_each(sheets: Iterable[Sheet]) -> list[Sheet]:
     """Where two sheets claim one id, neither is taken."""
     by_id: dict[tuple[str, str], Sheet] = {}
@@ -210,7 +233,7 @@ def read_paths(paths: Iterable[str | os.PathLike[str]], programme: str = "") -> 
         if path.is_dir() and not new and described == len(batch.programmes) and len(batch.paths) == 1:
             batch.errors.append(Notice("no_sheets", place=Place(path.name)))
     search.add_linked(found)
-    batch.tests = _once_each(_without_records([sheet for sheet, _ in found], batch))
+    batch.tests = _once_each(_without_exports(_without_records([sheet for sheet, _ in found], batch), batch))
     batch.errors += {str(it.error): it.error for it in batch.programmes if it.error}.values()
     batch.programmes = [sheet for sheet in batch.programmes if not sheet.error]
     return batch

@@ -29,6 +29,9 @@ method = Method(
             "void_ratio",
             "vertical_strain",
             "record",
+            # As other laboratories report them. Nothing is computed from these two.
+            "start_void_ratio",
+            "secondary_compression_ratio",
         ),
         "readings": ("increment", "time", "dial_reading"),
     },

@@ -153,8 +153,8 @@ method.warning(unusual_grains)
 
 
 @method.warning
-def too_few(basis: Basis) -> Iterator[Notice]:
-    if lacking := 3 - len(basis.kept):
+def too_few(basis: Basis, reported_by: str = "") -> Iterator[Notice]:
+    if (lacking := 3 - len(basis.kept)) and not reported_by:
         yield Notice("phase_needs_one" if lacking == 1 else "phase_needs_more", keys=basis.open, count=lacking)
 
 

@@ -1,0 +1,1 @@
+"""AGS files, in which laboratories and their clients exchange results. docs/ags.md describes the map."""

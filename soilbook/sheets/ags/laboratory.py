@@ -1,0 +1,307 @@
+"""The laboratory groups of an AGS file as sheets."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from soilbook.rules import COMMON_FIELDS
+from soilbook.sheets.ags import headings as ags
+from soilbook.sheets.ags.headings import BASE, FINAL, KINDS, PEAK, ROW, TOP, Kind
+from soilbook.sheets.ags.lines import Line
+from soilbook.sheets.ags.samples import Samples, unclaimed
+from soilbook.sheets.ags.values import (
+    NON_PLASTIC,
+    Key,
+    Values,
+    metres,
+    number,
+    pooled_tags,
+    read_all,
+    read_line,
+    sample_key,
+    says_non_plastic,
+    specimen_key,
+    text_cell,
+)
+from soilbook.sheets.model import Cell, Link, Row, Sheet
+
+
+@dataclass
+class Test:
+    """A line of a test's group, with the lines of its child group."""
+
+    kind: Kind
+    line: Line
+    children: list[Line] = field(default_factory=list)
+    name: str = ""
+    values: Values = field(default_factory=Values)
+
+    def cell(self, value: float | str | Link) -> Cell:
+        return Cell(value, self.line.place)
+
+    def sheet(self, values: Values, suffix: str = "", method: str = "", **tables: list[Row]) -> Sheet:
+        return Sheet(
+            "",
+            "-".join(filter(None, (self.name, suffix))),
+            method or self.kind.method,
+            self.line.place,
+            fields=values.fields,
+            tables={name: rows for name, rows in tables.items() if rows},
+            tags=values.tags,
+            warnings=tuple(values.warnings),
+        )
+
+    def rows(self, lines: list[Line]) -> tuple[Values, list[Row]]:
+        """The test's values with what these children add to them, and their rows."""
+        rows = [read_line(line, self.kind.child, ROW) for line in lines]
+        wholes = [read_all(line, self.kind.child) for line in lines]
+        values = self.values
+        for whole, row in zip(wholes, rows, strict=True):
+            values = values.add(Values(whole.fields, {}, whole.warnings + row.warnings))
+        tags = pooled_tags(Values(tags=whole.tags | row.tags) for whole, row in zip(wholes, rows, strict=True))
+        return values.add(Values(tags=tags)), [row.fields for row in rows]
+
+
+def _measured(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if row.keys() - {"remarks", "increment"}]
+
+
+def _set_aside(row: Row, reason: str) -> Row:
+    return row | {"excluded": Cell(reason, next(iter(row.values())).place)}
+
+
+def _plain(test: Test) -> Iterator[Sheet]:
+    yield test.sheet(test.values)
+
+
+def _limits(test: Test) -> Iterator[Sheet]:
+    fields = test.values.fields
+    if "plastic_limit" not in fields and says_non_plastic(test.line.text("LLPL_REM")):
+        fields["plastic_limit"] = test.cell(NON_PLASTIC)
+    yield test.sheet(test.values)
+
+
+def _in_situ(test: Test) -> Iterator[Sheet]:
+    """A nuclear gauge or a core cutter gives the same quantities, but is no sand cone."""
+    by_sand = test.line.text("IDEN_TYPE").upper().startswith("SAND")
+    values = test.values.add(Values(tags={ags.IN_SITU: test.values.tags.get(ags.IN_SITU) or test.cell(ags.NOT_STATED)}))
+    if not by_sand:
+        yield test.sheet(values, method="phase-relations")
+        return
+    hole: Row = {key: values.fields.pop(key) for key in ("bulk_density", "water_content") if key in values.fields}
+    yield test.sheet(values, holes=[hole] if hole else [])
+
+
+def _grading(test: Test) -> Iterator[Sheet]:
+    values, rows = test.rows(test.children)
+    points = [
+        (cell.value, line.text("GRAT_TYPE").upper(), row)
+        for line, row in zip(test.children, rows, strict=True)
+        if "percent_passing" in row and (cell := row.get("grain_size")) and isinstance(cell.value, float)
+    ]
+    # WS+HY on every line says how the test was done, not how that point was found.
+    fines_size = ags.BOUNDARIES["fines_size"]
+    settled = [
+        next((table for code, table in ags.SEDIMENTATION.items() if code in how and size < fines_size), "")
+        for size, how, _ in points
+    ]
+    finest = min((size for (size, *_), table in zip(points, settled, strict=True) if not table), default=fines_size)
+    tables: dict[str, list[Row]] = {}
+    seen: dict[float, Cell] = {}
+    for (size, how, row), table in sorted(zip(points, settled, strict=True), key=lambda it: -it[0][0]):
+        if not table or size >= finest:
+            table, row = "sieves", {("sieve_size" if key == "grain_size" else key): it for key, it in row.items()}
+            if how[:2] in {"WS", "DS"}:
+                values.tags.setdefault(ags.SIEVING, test.cell("wet" if how[:2] == "WS" else "dry"))
+        if size <= 0 or (first := seen.setdefault(size, row["percent_passing"])) is not row["percent_passing"]:
+            if size > 0 and first.value == row["percent_passing"].value:
+                continue
+            row = _set_aside(row, "The file gives this size twice." if size > 0 else "The file gives no size.")
+        tables.setdefault(table, []).append(row)
+    boundaries = {key: test.cell(size) for key, size in ags.BOUNDARIES.items()}
+    yield test.sheet(values.add(Values(boundaries)), "", "", **tables)
+
+
+def _compaction(test: Test) -> Iterator[Sheet]:
+    values, rows = test.rows(test.children)
+    whole = {"water_content", "dry_density"}
+    points = [it if whole <= it.keys() else _set_aside(it, "The file gives half a point.") for it in _measured(rows)]
+    yield test.sheet(values, points=points)
+
+
+def _oedometer(test: Test) -> Iterator[Sheet]:
+    values, rows = test.rows(test.children)
+    rows = _measured(rows)
+    for row, after in pairwise(rows):
+        if "void_ratio" not in row and "start_void_ratio" in after:
+            row["void_ratio"] = after["start_void_ratio"]
+    if rows and "start_void_ratio" in rows[0]:
+        values.fields.setdefault("initial_void_ratio", rows[0]["start_void_ratio"])
+    yield test.sheet(values, increments=rows)
+
+
+def _numbered(test: Test, lines: list[Line], count: int) -> str:
+    """What tells apart the tests that one line's children make."""
+    return (lines[0].text(f"{test.kind.child}_TESN") or str(count)) if len(test.children) > len(lines) else ""
+
+
+def _bearing_ratios(test: Test) -> Iterator[Sheet]:
+    """Each end of a specimen is a test."""
+    for count, line in enumerate(test.children, 1):
+        values = test.values.add(read_all(line, "CBRT"))
+        ends = {end: own for end in (TOP, BASE) if (own := read_line(line, "CBRT", end)).fields or own.tags}
+        for end, own in ends.items():
+            own.tags[ags.SPECIMEN_END] = test.cell(end)
+            yield test.sheet(values.add(own), "-".join(filter(None, (_numbered(test, [line], count), end))))
+        if not ends:
+            yield test.sheet(values, _numbered(test, [line], count))
+    if not test.children:
+        yield test.sheet(test.values)
+
+
+def _envelope(test: Test, part: str, sources: list[Sheet], **options: str) -> Iterator[Sheet]:
+    own = read_line(test.line, test.kind.group, part)
+    if own.fields or own.tags:
+        common = Values({key: it for key, it in test.values.fields.items() if key in COMMON_FIELDS}, test.values.tags)
+        values = common.add(own).add(Values({key: test.cell(word) for key, word in options.items()}))
+        rows = [{"source_test": Cell(Link(sheet.test), sheet.place, sheet.test)} for sheet in sources]
+        yield test.sheet(values, "envelope" if part == PEAK else "residual", "shear-envelope", specimens=rows)
+
+
+def _shear_box(test: Test) -> Iterator[Sheet]:
+    sheets = []
+    for count, line in enumerate(test.children, 1):
+        values = test.values.add(read_all(line, "SHBT"))
+        if {"final_shear_stress", "normal_stress"} <= values.fields.keys():
+            values.fields.setdefault("final_normal_stress", values.fields["normal_stress"])
+        sheets.append(replace(test.sheet(values, _numbered(test, [line], count)), place=line.place))
+    sheets = _distinct(sheets)
+    envelopes = [
+        *_envelope(test, PEAK, [it for it in sheets if {"peak_shear_stress", "normal_stress"} <= it.fields.keys()]),
+        *_envelope(test, FINAL, [it for it in sheets if "final_normal_stress" in it.fields], strength=FINAL),
+    ]
+    yield from [*sheets, *envelopes] or _plain(test)
+
+
+def _specimens(test: Test) -> list[list[Line]]:
+    """The stages of one specimen repeat its size and state, or leave them out. Separate specimens each give theirs."""
+    child, states = test.kind.child, []
+    sheared = [line for line in test.children if _measured([read_line(line, child, ROW).fields])]
+    for line in sheared:
+        fields = read_line(line, child).fields
+        states.append({key: it.value for key, it in fields.items() if key.startswith(("initial_", "specimen_"))})
+    agree = all(state[key] == other.get(key, state[key]) for state in states for other in states for key in state)
+    multistage = test.line.text(f"{test.kind.group}_TYPE").upper().endswith("M")
+    if len(sheared) < 2 or (agree and (multistage or (states[0] and not any(states[1:])))):
+        return [test.children]
+    return [[line, *(other for other in test.children if other not in sheared)] for line in sheared]
+
+
+def _triaxial(test: Test) -> Iterator[Sheet]:
+    if test.kind.group == "TRIG" and "TRIG_TYPE" not in test.line.entries:
+        test.values.fields["test_type"] = test.cell("UU")
+    sheets = []
+    for count, lines in enumerate(_specimens(test), 1):
+        values, rows = test.rows(lines)
+        for line, row in zip(lines, rows, strict=True):
+            if row and (stage := line.entries.get(f"{test.kind.child}_TESN")):
+                row["stage"] = text_cell(stage)
+        stages = _measured(rows)
+        if len(stages) == 1:
+            stages[0].pop("stage", None)
+            values = values.add(Values(stages.pop()))
+        sheets.append(test.sheet(values, _numbered(test, lines, count), stages=stages))
+    sheets = _distinct(sheets)
+    failed = [it for it in sheets if it.tables or "deviator_stress_at_failure" in it.fields]
+    envelopes = list(_envelope(test, PEAK, failed, stresses="effective"))
+    if test.children or not envelopes or "undrained_shear_strength" in test.values.fields:
+        yield from sheets
+    yield from envelopes
+
+
+def _distinct(sheets: list[Sheet]) -> list[Sheet]:
+    taken: set[str] = set()
+    return [replace(sheet, test=unclaimed(sheet.test, taken)) for sheet in sheets]
+
+
+_READERS: dict[str, Callable[[Test], Iterator[Sheet]]] = {
+    "LLPL": _limits,
+    "GRAG": _grading,
+    "CMPG": _compaction,
+    "IDEN": _in_situ,
+    "CBRG": _bearing_ratios,
+    "CONG": _oedometer,
+    "SHBG": _shear_box,
+    "TRIG": _triaxial,
+    "TREG": _triaxial,
+}
+
+
+def _order(line: Line, child: str) -> float:
+    """Files list increments and stages in any order. One with no number keeps its place, ahead of the others."""
+    label = line.text("CONS_INCN" if child == "CONS" else f"{child}_TESN")
+    return number(label) or 0
+
+
+def _joined_boxes(tests: list[Test]) -> list[Test]:
+    """Some producers repeat a sample's envelope on a line for each of its specimens."""
+    joined: dict[object, Test] = {}
+    for test in tests:
+        envelope = tuple(test.line.text(f"SHBG_{name}") for name in ("PCOH", "PHI", "RCOH", "RPHI"))
+        key = (sample_key(test.line), envelope) if any(envelope) and len(test.children) == 1 else id(test)
+        if (first := joined.setdefault(key, test)) is not test:
+            first.children += test.children
+    return list(joined.values())
+
+
+def _tests(kind: Kind, parents: list[Line], children: list[Line]) -> list[Test]:
+    def key(line: Line) -> Key:
+        return *specimen_key(line), line.text(f"{kind.group}_TESN")
+
+    tests = [Test(kind, line) for line in parents]
+    by_key = {key(test.line): test for test in reversed(tests)}
+    claimed = set(map(key, children))
+    for line in sorted(children, key=lambda line: _order(line, kind.child)):
+        if key(line) not in by_key:
+            # A slip in the specimen's keys, where the sample has just one test that lacks its points.
+            bare = [it for it in tests if key(it.line) not in claimed and sample_key(it.line) == sample_key(line)]
+            if len(bare) != 1:
+                keys = {*ags.SAMPLE_KEYS, *ags.SPECIMEN_KEYS}
+                bare = [Test(kind, Line(line.place, {name: it for name, it in line.entries.items() if name in keys}))]
+                tests += bare
+            by_key[key(line)] = bare[0]
+            claimed.add(key(bare[0].line))
+        by_key[key(line)].children.append(line)
+    return _joined_boxes(tests) if kind.group == "SHBG" else tests
+
+
+def _identify(test: Test, sample: str, producer: str) -> None:
+    line = test.line
+    defaults = {"sample": sample, "reported_by": producer, "standard": ags.NOT_STATED}
+    values = Values({key: test.cell(text) for key, text in defaults.items()})
+    if reference := line.entries.get("SPEC_REF") or line.entries.get("IDEN_TESN"):
+        values.tags[ags.SPECIMEN_REFERENCE] = text_cell(reference)
+    if (depth := metres(line, "SPEC_DPTH")) is not None:
+        values.tags[ags.SPECIMEN_DEPTH] = test.cell(depth)
+    test.values = values.add(read_all(line, test.kind.group))
+
+
+def read_tests(groups: dict[str, list[Line]], kinds: list[Kind], samples: Samples, producer: str) -> Iterator[Sheet]:
+    """A test is named after its sample and group, and after its specimen where those are not enough."""
+    taken: set[str] = set()
+    for kind in kinds:
+        parents, children = groups.get(kind.group, []), groups.get(kind.child, [])
+        if kind == KINDS["IDEN"]:  # it hangs on a location, with a depth of its own
+            for line in (line for line in parents if "IDEN_DPTH" in line.entries):
+                line.entries["SAMP_TOP"] = line.entries["IDEN_DPTH"]
+        tests = _tests(kind, parents, children)
+        names = [samples.name_of(test.line, listed=kind != KINDS["IDEN"]) for test in tests]
+        counts = Counter(names)
+        for test, sample in zip(tests, names, strict=True):
+            specimen = test.line.text("SPEC_REF") if counts[sample] > 1 else ""
+            test.name = unclaimed("-".join(filter(None, (sample, kind.group, specimen))), taken)
+            _identify(test, sample, producer)
+            sheets = list(_READERS.get(kind.group, _plain)(test))
+            taken.update(sheet.test for sheet in sheets)
+            yield from sheets

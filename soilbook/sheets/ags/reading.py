@@ -1,0 +1,86 @@
+"""An AGS file as one programme's sheet and its tests."""
+
+from dataclasses import replace
+
+from soilbook.notices import Notice, Place
+from soilbook.sheets.ags.headings import DESCRIPTION_TAG, FILE_TAG, KINDS, NOT_STATED, Kind
+from soilbook.sheets.ags.laboratory import read_tests
+from soilbook.sheets.ags.legacy import OTHER_INDEX_TESTS, modernised
+from soilbook.sheets.ags.lines import Contents, Line, parse
+from soilbook.sheets.ags.samples import Samples
+from soilbook.sheets.ags.values import is_blank, read_line
+from soilbook.sheets.grids import decode
+from soilbook.sheets.model import Attachment, Cell, Sheet
+from soilbook.sheets.programmes import PROGRAMME
+
+_USED = {"PROJ", "TRAN", "LOCA", "GEOL", "SAMP", *KINDS, *(kind.child for kind in KINDS.values() if kind.child)}
+_USED |= {"HOLE", "GRAD", "CLSS", "TRIX"}  # of AGS3
+
+
+def _counts(contents: Contents, used: bool) -> list[str]:
+    groups = contents.groups.items()
+    return [f"{name} {len(lines)}" for name, lines in groups if (name in _USED) == used]
+
+
+def _first(groups: dict[str, list[Line]], group: str, file: Place) -> Line:
+    return next(iter(groups.get(group, [])), Line(file, {}))
+
+
+def _stated(line: Line, heading: str) -> str:
+    return "" if is_blank(text := line.text(heading)) else text
+
+
+def _once(lines: list[Line], group: str, warnings: list[Notice]) -> list[Line]:
+    """Less the lines that only repeat another."""
+    distinct: dict[tuple[tuple[str, str], ...], Line] = {}
+    said = ((tuple((name, it.text) for name, it in line.entries.items()), line) for line in lines)
+    if repeats := [line for key, line in said if distinct.setdefault(key, line) is not line]:
+        warnings.append(Notice("ags_lines_repeated", place=repeats[0].place, group=group, count=len(repeats)))
+    return list(distinct.values())
+
+
+def _gathered(sheets: list[Sheet], warnings: list[Notice]) -> list[Sheet]:
+    """Moves to the file the warning that is about a whole column, to be said once."""
+    columns: dict[str, Notice] = {}
+    for notice in (notice for sheet in sheets for notice in sheet.warnings if notice.key == "ags_unit_weight"):
+        columns.setdefault(notice.values["heading"], notice)
+    warnings += columns.values()
+    return [replace(it, warnings=tuple(one for one in it.warnings if one.key != "ags_unit_weight")) for it in sheets]
+
+
+def read_ags(content: bytes, name: str, stem: str) -> list[Sheet]:
+    """A lost line of a group that matters is an error, which comes back as a programme sheet that failed."""
+    file, original = Place(name), Attachment.of_bytes(content)
+    contents = parse(decode(content), file)
+    if not contents.groups:
+        return [Sheet("", stem, "", file, error=Notice("not_an_ags_file", place=file))]
+    warnings = [*contents.mended, *(notice for group, notice in contents.lost if group not in _USED)]
+    groups = {group: _once(lines, group, warnings) for group, lines in contents.groups.items() if group in _USED}
+    groups = modernised(groups) if contents.legacy else groups
+    project, transmission = _first(groups, "PROJ", file), _first(groups, "TRAN", file)
+    programme = _stated(project, "PROJ_ID") or stem
+    producer = _stated(transmission, "TRAN_PROD") or _stated(project, "PROJ_CONT") or NOT_STATED
+
+    samples = Samples(groups)
+    kinds = [*KINDS.values(), *[Kind(OTHER_INDEX_TESTS, "reported")] * contents.legacy]
+    tests = _gathered(list(read_tests(groups, kinds, samples, producer)), warnings)
+
+    values = read_line(project, "PROJ")
+    # With the file's own hash in it, a change to a group that is not read is still a new revision, and is kept.
+    tags = {FILE_TAG: f"SHA-256 {original.sha256[:16]}", DESCRIPTION_TAG: _stated(transmission, "TRAN_DESC")}
+    tags |= {"AGS lines read": ", ".join(_counts(contents, True))}
+    if unused := _counts(contents, False):
+        tags["AGS lines not read"] = ", ".join(unused)
+        warnings.append(Notice("ags_groups_not_read", place=file, groups=unused))
+    described = Sheet(
+        programme,
+        "",
+        PROGRAMME.name,
+        file,
+        fields=values.fields,
+        tables={"samples": list(samples.rows.values())} if samples.rows else {},
+        tags=values.tags | {tag: Cell(text, file, text) for tag, text in tags.items() if text},
+        warnings=(*samples.warnings, *warnings),
+    )
+    lost = [Sheet(programme, "", PROGRAMME.name, file, error=it) for group, it in contents.lost if group in _USED]
+    return [replace(sheet, programme=programme, original=original) for sheet in (described, *tests, *lost)]
