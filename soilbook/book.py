@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from soilbook import jobs
-from soilbook.catalogue import Selection, Store, queries
+from soilbook.catalogue import Selection, Store, comparing, queries, similar
 from soilbook.catalogue.importing import import_batch
 from soilbook.glossary import LANGUAGES
 from soilbook.notices import Notice, Refusal, suggestion
@@ -32,6 +32,12 @@ def _frame(rows: queries.Rows) -> "DataFrame":
 
     frame = pd.DataFrame(list(rows.rows), columns=list(rows.columns))
     return frame.astype({"row": "Int64"}) if "row" in frame else frame
+
+
+def _noted(rows: queries.Rows, notes: list[Notice]) -> "DataFrame":
+    frame = _frame(rows)
+    frame.attrs["notes"] = [note.text() for note in notes]
+    return frame
 
 
 def _names(names: Names) -> tuple[str, ...]:
@@ -105,6 +111,40 @@ class Catalogue:
         selection = _selection(programme, method, sample, specimen, test, where, search)
         with jobs.reading(self._store) as store:
             return _frame(queries.results(store, selection, _names(quantity), wide=wide))
+
+    def compare(
+        self,
+        *programmes: str,
+        quantity: Names = (),
+        method: Names = (),
+        sample: Names = (),
+        specimen: Names = (),
+        test: Names = (),
+        where: str = "",
+        search: str = "",
+    ) -> "DataFrame":
+        """Statistics of each quantity by programme. `attrs["notes"]` says what was kept apart or left out."""
+        selection = _selection(programmes, method, sample, specimen, test, where, search)
+        with jobs.reading(self._store) as store:
+            found = comparing.compare(store, selection, _names(quantity))
+        return _noted(found.rows(), found.notes)
+
+    def similar(
+        self,
+        programme: str,
+        *,
+        sample: str = "",
+        among: Names = (),
+        quantity: Names = (),
+        where: str = "",
+        search: str = "",
+        limit: int = 5,
+    ) -> "DataFrame":
+        """The nearest materials of other programmes, with a row for each quantity that they share."""
+        selection = Selection(_names(among), where=where, search=search)
+        with jobs.reading(self._store) as store:
+            found = similar.similar(store, programme, sample, selection, _names(quantity), limit)
+        return _noted(found.rows(), found.notes)
 
     def report(
         self,

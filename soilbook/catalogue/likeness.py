@@ -1,15 +1,16 @@
 """Which results may be pooled: those of one quantity and method, on the same basis."""
 
 import json
-from functools import cache
+from functools import cache, lru_cache
 
 from soilbook.analysis import Result
-from soilbook.glossary import Span, quantity, round_half_away, show
+from soilbook.glossary import Precision, Span, quantity, round_half_away, say, show
 from soilbook.glossary.messages import with_unit
 from soilbook.methods import all_methods, find_method
 from soilbook.rules import Unlike
 
 
+@cache
 def is_result_of(name: str, key: str) -> bool:
     """Whether a method finds that quantity, as against being told it."""
     method = find_method(name)
@@ -50,8 +51,18 @@ def read_basis(basis: str) -> dict[str, float | str]:
     return json.loads(basis) if basis else {}
 
 
-def describe(basis: str, lang: str) -> str:
-    """`simple shear, 100 kPa`."""
-    return ", ".join(
-        with_unit(show(key, value, lang), quantity(key).unit, lang) for key, value in read_basis(basis).items()
-    )
+def is_complete(name: str, key: str, basis: str) -> bool:
+    """Whether its tests state all that could make them unlike."""
+    return len(read_basis(basis)) == len(_basis_keys(name, key))
+
+
+@lru_cache(maxsize=1024)
+def describe(name: str, key: str, basis: str, lang: str) -> str:
+    """`shear mode: triaxial; 100 kPa`, or `not stated: effort`."""
+    stated, words = read_basis(basis), []
+    for it, value in stated.items():
+        text = with_unit(show(it, value, lang, Precision()), quantity(it).unit, lang)
+        words.append(text if quantity(it).unit else say("basis_stated", lang, key=it, text=text))
+    if missing := [it for it in _basis_keys(name, key) if it not in stated]:
+        words.append(say("basis_not_stated", lang, keys=missing))
+    return (" ; " if lang == "fr" else "; ").join(words)

@@ -34,6 +34,17 @@ def comma_list(*allowed: str) -> Callable[[Any, Any, tuple[str, ...]], tuple[str
     return split
 
 
+conditions = together(
+    click.option(
+        "--where",
+        multiple=True,
+        metavar="CONDITION",
+        help="Only tests that meet it, or whose sample does: 'fines_content > 50 and dry_density >= 1.6 g/cm3'.",
+    ),
+    click.option("--search", metavar="WORDS", help="Only tests with these words in their titles or descriptions."),
+)
+
+
 def selecting(*names: str) -> Decorator:
     help_text = "Only this {}. Repeatable; * stands for any text."
     return together(
@@ -41,13 +52,7 @@ def selecting(*names: str) -> Decorator:
             click.option(f"--{name}", f"{name}s", multiple=True, metavar="ID", help=help_text.format(name))
             for name in names or SELECTORS
         ),
-        click.option(
-            "--where",
-            multiple=True,
-            metavar="CONDITION",
-            help="Only tests that meet it, or whose sample does: 'fines_content > 50 and dry_density >= 1.6 g/cm3'.",
-        ),
-        click.option("--search", metavar="WORDS", help="Only tests with these words in their titles or descriptions."),
+        conditions,
     )
 
 
@@ -62,6 +67,9 @@ def selection_of(flags: dict[str, Any]) -> "Selection":
 
 
 db = click.option("--db", metavar="FILE", help="The catalogue. Default: $SOILBOOK_DB, else soilbook.db here.")
+quantities = click.option(
+    "--quantity", "keys", multiple=True, callback=comma_list(), metavar="KEY,...", help="Only these."
+)
 paths = click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 verbose = click.option("--verbose", "-v", is_flag=True, help="Also list the files that were passed over.")
 row_format = click.option(

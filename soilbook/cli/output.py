@@ -40,9 +40,9 @@ def _text(value: Any) -> str:
     return plain(value) if isinstance(value, float) else str(value)
 
 
-def _print_table(columns: Sequence[str], rows: list[Sequence[Any]]) -> None:
+def _print_table(columns: Sequence[str], rows: list[Sequence[Any]], digits: int) -> None:
     def short(value: Any) -> str:
-        return f"{value:.6g}" if isinstance(value, float) else " ".join(_text(value).split())
+        return plain(float(f"{value:.{digits}g}")) if isinstance(value, float) else " ".join(_text(value).split())
 
     lines = [list(columns), *([short(value) for value in row] for row in rows)]
     widths = [min(60, max(len(line[at]) for line in lines)) for at in range(len(columns))]
@@ -52,7 +52,8 @@ def _print_table(columns: Sequence[str], rows: list[Sequence[Any]]) -> None:
         click.secho("  ".join(cells).rstrip(), bold=not number)
 
 
-def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], form: str) -> None:
+def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], form: str, digits: int = 6) -> None:
+    """A table is rounded to so many significant digits; the other forms are in full."""
     if form == "csv":
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(columns)
@@ -61,7 +62,7 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], form: str)
         records = (json.dumps(dict(zip(columns, row, strict=True)), ensure_ascii=False, default=str) for row in rows)
         click.echo("[" + ",\n ".join(records) + "]")
     else:
-        _print_table(columns, list(rows))
+        _print_table(columns, list(rows), digits)
 
 
 def print_headlines(results: "Iterable[Result]") -> None:

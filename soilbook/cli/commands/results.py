@@ -6,7 +6,7 @@ from soilbook.cli import options
 
 
 @click.command("results")
-@click.option("--quantity", "keys", multiple=True, callback=options.comma_list(), metavar="KEY,...", help="Only these.")
+@options.quantities
 @click.option("--wide", is_flag=True, help="One row for each test, with its whole-test values.")
 @options.selecting()
 @options.row_format

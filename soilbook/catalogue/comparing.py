@@ -1,0 +1,182 @@
+"""Programmes side by side: statistics of stored results, with unlike things kept apart."""
+
+import math
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, groupby
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+from soilbook.catalogue.likeness import declared, describe, is_complete, is_result_of
+from soilbook.catalogue.queries import Rows, check_quantities
+from soilbook.catalogue.selection import Selection
+from soilbook.catalogue.store import Store
+from soilbook.glossary import quantity
+from soilbook.methods import all_methods
+from soilbook.notices import Notice
+
+ALL = "(all)"  # in place of a programme, on the line that pools several
+MOST_QUOTED = 6
+
+# Failed and withdrawn tests have no results. Excluded and replaced ones are few, and have indexes of their own.
+_SET_ASIDE = """
+    SELECT programme, test FROM tests WHERE excluded IS NOT NULL
+    UNION ALL SELECT programme, replaces FROM tests
+    WHERE replaces IS NOT NULL AND replaces != test AND withdrawn_at IS NULL"""
+# Whether a row `r` of `results` counts. The first test spares nearly every row the second.
+COUNTS = f"""r.origin != 'linked' AND r.origin != 'default' AND (
+    r.test NOT IN (SELECT test FROM ({_SET_ASIDE})) OR EXISTS (
+        SELECT 1 FROM current_tests c
+        WHERE c.programme = r.programme AND c.test = r.test AND c.excluded IS NULL AND c.replaced_by IS NULL))"""
+
+
+class Statistics(NamedTuple):
+    least: float
+    median: float
+    most: float
+    mean: float
+    deviation: float | None  # of a sample, so it takes two values
+
+
+def median(rising: Sequence[float]) -> float:
+    return (rising[len(rising) // 2] + rising[(len(rising) - 1) // 2]) / 2
+
+
+@dataclass(frozen=True)
+class Line:
+    """The values of one quantity that one programme found in one way."""
+
+    key: str
+    method: str
+    basis: str
+    programme: str
+    numbers: Sequence[float]  # rising
+    others: Sequence[str]  # ranges, bounds and words, which enter no statistic
+
+    def statistics(self) -> Statistics | None:
+        if not (count := len(numbers := self.numbers)):
+            return None
+        mean = math.fsum(numbers) / count if numbers[0] != numbers[-1] else numbers[0]
+        deviation = math.dist(numbers, [mean] * count) / math.sqrt(count - 1) if count > 1 else None
+        return Statistics(numbers[0], median(numbers), numbers[-1], mean, deviation)
+
+    def quoted(self) -> list[tuple[str, int]]:
+        """Its other values, each with how often it comes."""
+        return Counter(self.others).most_common()
+
+
+def in_short(quoted: Sequence[tuple[str, int]]) -> str:
+    named = [text if count == 1 else f"{text} (×{count})" for text, count in quoted[:MOST_QUOTED]]
+    rest = sum(count for _, count in quoted[MOST_QUOTED:])
+    return "; ".join(named + [f"+{rest}"] * bool(rest))
+
+
+@dataclass(frozen=True)
+class Comparison:
+    lines: list[Line]
+    notes: list[Notice]
+
+    def rows(self) -> Rows:
+        columns = ("quantity", "unit", "method", "basis", "programme", "count")
+        rows = [
+            (
+                *(it.key, quantity(it.key).unit, it.method, describe(it.method, it.key, it.basis, "en")),
+                *(it.programme, len(it.numbers), *(it.statistics() or [None] * 5), in_short(it.quoted())),
+            )
+            for it in self.lines
+        ]
+        return Rows((*columns, "min", "median", "max", "mean", "std", "not_counted"), rows)
+
+
+def chosen_results(selection: Selection) -> tuple[str, list[Any]]:
+    """A selection as a condition on a row `r` of `results`. Its test is looked up only if need be."""
+    own, parameters = selection.patterns_sql("r", ("programme", "method", "test"))
+    if not (selection.samples or selection.specimens or selection.has_condition):
+        return own, parameters
+    chosen, more = selection.sql()
+    return (
+        f"{own} AND (+r.programme, +r.test) IN (SELECT programme, test FROM tests t WHERE {chosen})",
+        parameters + more,
+    )
+
+
+def _lines(store: Store, selection: Selection, key: str) -> Iterator[Line]:
+    chosen, parameters = chosen_results(selection)
+    rows = store.execute(
+        f"""SELECT programme, method, basis, value FROM results r INDEXED BY results_by_quantity
+        WHERE quantity = ? AND {chosen} AND {COUNTS} ORDER BY 1, 2, 3, 4""",
+        (key, *parameters),
+    )
+    for (programme, method, basis), group in groupby(rows, key=itemgetter(0, 1, 2)):
+        values = [row[3] for row in group]
+        texts = bisect_left(values, True, key=lambda value: isinstance(value, str))  # SQL sorts them last
+        yield Line(key, method, basis, programme, values[:texts], values[texts:])
+
+
+def _arranged(lines: Sequence[Line], selection: Selection) -> Iterator[Line]:
+    """Like beside like, programmes in the order asked, and then their pool."""
+    methods = {name: (method.any_quantity, at) for at, (name, method) in enumerate(all_methods().items())}
+    asked = {name: at for at, name in enumerate(selection.programmes)}
+    kinds: dict[tuple[str, str], list[Line]] = {}
+    for line in sorted(lines, key=lambda it: asked.get(it.programme, len(asked))):
+        kinds.setdefault((line.method, line.basis), []).append(line)
+    for method, basis in sorted(kinds, key=lambda kind: (methods[kind[0]], len(kind[1]), kind[1])):
+        yield from (alike := kinds[method, basis])
+        if sum(bool(it.numbers) for it in alike) > 1 and is_complete(method, alike[0].key, basis):
+            numbers = sorted(chain.from_iterable(it.numbers for it in alike))
+            yield replace(alike[0], programme=ALL, numbers=numbers, others=())
+
+
+def _main_results(store: Store, selection: Selection) -> dict[str, set[str]]:
+    """By quantity, the methods that have it as a headline or quote it."""
+    found: dict[str, set[str]] = {}
+    chosen, parameters = selection.sql()
+    for name, method in all_methods().items():
+        keys = list(method.headline)
+        if method.any_quantity:
+            sql = f"""SELECT DISTINCT quantity FROM tests t CROSS JOIN results r USING (programme, test)
+                WHERE t.method = ? AND {chosen} ORDER BY 1"""
+            keys = [key for (key,) in store.execute(sql, (name, *parameters))]
+        for key in keys:
+            if quantity(key).kind == "number":
+                found.setdefault(key, set()).add(name)
+    # What is only quoted comes after what a method measures.
+    measured = dict.fromkeys(key for method in all_methods().values() for key in method.headline if key in found)
+    return {key: found[key] for key in (*measured, *found)}
+
+
+def _notes(lines: Sequence[Line]) -> Iterator[Notice]:
+    if len({(it.key, it.method, it.basis) for it in lines}) > len({it.key for it in lines}):
+        yield Notice("compare_kept_apart")
+    if any(it.others and quantity(it.key).kind == "number" for it in lines):
+        yield Notice("compare_not_counted")
+    kinds = dict.fromkeys((it.method, it.key) for it in lines)
+    notes = (it.note for method, key in kinds for it in declared(method, key) if key in (*it.of, *it.corrected))
+    yield from map(Notice, dict.fromkeys(filter(None, notes)))
+
+
+def check_programmes(store: Store, selection: Selection) -> None:
+    for name in selection.programmes:
+        if "*" not in name:
+            store.check_programme(name)
+
+
+def compare(store: Store, selection: Selection, keys: Sequence[str] = ()) -> Comparison:
+    """Of these quantities or, by default, of every method's main results."""
+    check_quantities(keys)
+    check_programmes(store, selection)
+    lines: list[Line] = []
+    notes: list[Notice] = []
+    for key, methods in (dict.fromkeys(keys) or _main_results(store, selection)).items():
+        found = [it for it in _lines(store, selection, key) if not methods or it.method in methods]
+        # A specific gravity typed on fifteen hydrometer sheets is not fifteen measurements.
+        told = {name for name in {it.method for it in found} if not is_result_of(name, key)}
+        if told and not selection.methods and any(it.method not in told for it in found):
+            found = [it for it in found if it.method not in told]
+            notes.append(Notice("compare_inputs_left_out", key=key, methods=sorted(told)))
+        if keys and not found:
+            notes.append(Notice("compare_no_value", key=key))
+        lines += _arranged(found, selection)
+    return Comparison(lines, [*_notes(lines), *notes] if lines or keys else [Notice("compare_nothing")])

@@ -1,0 +1,199 @@
+"""Ranks the catalogue's materials by how near their properties are to one material's."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from soilbook.catalogue.comparing import COUNTS, check_programmes, chosen_results, median
+from soilbook.catalogue.likeness import describe, is_result_of, read_basis
+from soilbook.catalogue.queries import Rows, check_quantities
+from soilbook.catalogue.selection import Selection
+from soilbook.catalogue.store import Store
+from soilbook.glossary import Span, quantity
+from soilbook.methods import all_methods
+from soilbook.notices import Notice, Refusal, suggestion
+
+# One step: about what tells one soil from the next. Being fixed, a distance does not move as the archive grows.
+DIFFERENCES = {
+    "gravel_content": 10,
+    "sand_content": 10,
+    "fines_content": 10,
+    "clay_content": 5,
+    "liquid_limit": 10,
+    "plastic_limit": 5,
+    "plasticity_index": 5,
+    "specific_gravity": 0.1,
+    "min_void_ratio": 0.1,
+    "max_void_ratio": 0.2,
+    "max_dry_density": 100,
+    "optimum_water_content": 3,
+    "friction_angle": 3,
+}
+RATIOS = {
+    "d10": 2,
+    "d50": 2,
+    "uniformity_coefficient": 2,
+    "methylene_blue_value": 2,
+    "compression_index": 1.5,
+    "hydraulic_conductivity": 10,
+    "field_resistance_at_15_cycles": 1.25,
+}
+QUOTED = "reported"  # a material draws on any method, so all that makes a quoted value unlike holds for it
+OTHER_SHARE = 0.25  # the step of any other quantity, as a share of the two values' mean
+FARTHEST = 3  # steps: one odd value must not outweigh the rest
+# A single likeness is weak evidence, so up to this many properties that a material lacks count as so many steps.
+MOST_DOUBTS, DOUBT = 2, 2
+
+Value = float | Span
+Material = dict[str, dict[str, Value]]  # by quantity and basis
+
+
+class Shared(NamedTuple):
+    key: str
+    basis: str
+    own: Value
+    other: Value
+    steps: float
+
+
+@dataclass(frozen=True)
+class Match:
+    programme: str
+    sample: str
+    shared: list[Shared]
+    lacking: int  # how many more properties our material has
+
+    @property
+    def distance(self) -> float:
+        steps = [min(it.steps, FARTHEST) for it in self.shared] + [DOUBT] * min(self.lacking, MOST_DOUBTS)
+        return sum(steps) / len(steps)
+
+
+@dataclass(frozen=True)
+class Ranking:
+    matches: list[Match]
+    notes: list[Notice]
+
+    def rows(self) -> Rows:
+        """One for each quantity that a material shares."""
+        rows = [
+            (
+                *(rank, match.programme, match.sample, match.distance, it.key, quantity(it.key).unit),
+                *(str(value) if isinstance(value, Span) else value for value in (it.own, it.other)),
+                *(it.steps, describe(QUOTED, it.key, it.basis, "en")),
+            )
+            for rank, match in enumerate(self.matches, 1)
+            for it in match.shared
+        ]
+        return Rows(
+            ("rank", "programme", "sample", "distance", "quantity", "unit", "ours", "theirs", "steps", "basis"), rows
+        )
+
+
+def _apart(key: str, one: float, other: float) -> float:
+    if one == other:
+        return 0.0
+    if key in DIFFERENCES:
+        return abs(one - other) / DIFFERENCES[key]
+    if key in RATIOS and min(one, other) > 0:
+        return abs(math.log(one / other, RATIOS[key]))
+    return 2 * abs(one - other) / (abs(one) + abs(other)) / OTHER_SHARE
+
+
+def steps_between(key: str, one: Value, other: Value) -> float:
+    """For a range, halfway between its nearest and its farthest: a wide one is not near everything."""
+    ours, theirs = (it.ends if isinstance(it, Span) else [it] for it in (one, other))
+    gaps = [_apart(key, a, b) for a in ours for b in theirs]
+    overlap = ours[0] <= theirs[-1] and theirs[0] <= ours[-1]
+    return ((0 if overlap else min(gaps)) + max(gaps)) / 2
+
+
+def _typical(found: Sequence[tuple[int, Value]]) -> Value:
+    """The median of the most direct evidence. Ranges speak only where there is no number."""
+    if numbers := [(rank, value) for rank, value in found if not isinstance(value, Span)]:
+        best = min(rank for rank, _ in numbers)
+        return median(sorted(value for rank, value in numbers if rank == best))
+    ends = [end for _, span in found if isinstance(span, Span) for end in span.ends]
+    return Span(min(ends), max(ends))
+
+
+def _materials(
+    store: Store, selection: Selection, keys: Sequence[str], by_sample: bool
+) -> dict[tuple[str, str], Material]:
+    # A soil that is not plastic often says so only in place of its plastic limit.
+    read = [*keys, *["plastic_limit"] * ("plasticity_index" in keys)]
+    chosen, parameters = chosen_results(selection)
+    rows = store.execute(
+        f"""SELECT programme, sample, r.method, quantity, basis, value, low, high
+        FROM results r CROSS JOIN tests USING (programme, test)
+        WHERE quantity IN ({", ".join("?" * len(read))}) AND {chosen} AND {COUNTS}""",
+        (*read, *parameters),
+    )
+    directness = {name: it.interpretation + 2 * it.any_quantity for name, it in all_methods().items()}
+    found: dict[tuple[str, str, str, str], list[tuple[int, Value]]] = {}
+    for programme, sample, method, key, basis, value, low, high in rows:
+        if not is_result_of(method, key):
+            continue
+        if value == "NP" and key in {"plastic_limit", "plasticity_index"}:
+            key, value = "plasticity_index", 0.0
+        elif low is not None and high is not None:
+            value = Span(low, high)
+        if key in keys and not isinstance(value, str):
+            address = (programme, sample if by_sample and sample else "", key, basis)
+            found.setdefault(address, []).append((directness[method], value))
+    materials: dict[tuple[str, str], Material] = {}
+    for (programme, sample, key, basis), values in found.items():
+        materials.setdefault((programme, sample), {}).setdefault(key, {})[basis] = _typical(values)
+    return materials
+
+
+def _like_pair(ours: Sequence[str], theirs: Sequence[str]) -> tuple[str, str] | None:
+    """The same stated basis; else the one stated basis that could be the other's unstated one."""
+    pairs = [
+        (one, other)
+        for one in ours
+        for other in theirs
+        if all(read_basis(other).get(name, value) == value for name, value in read_basis(one).items())
+    ]
+    for fitting in ([it for it in pairs if it[0] == it[1] != ""], [it for it in pairs if any(it)]):
+        if len(fitting) == 1 or (fitting and fitting[0][0] == fitting[0][1]):
+            return fitting[0]
+    return ("", "") if ("", "") in pairs else None
+
+
+def _shared(own: Material, other: Material, keys: Sequence[str]) -> Iterator[Shared]:
+    for key in keys:
+        if pair := _like_pair(sorted(own.get(key, ())), sorted(other.get(key, ()))):
+            values = own[key][pair[0]], other[key][pair[1]]
+            yield Shared(key, min(pair, key=len), *values, steps_between(key, *values))
+
+
+def similar(
+    store: Store,
+    programme: str,
+    sample: str = "",
+    among: Selection | None = None,
+    keys: Sequence[str] = (),
+    limit: int = 5,
+) -> Ranking:
+    """A material is a sample of another programme, or those of its tests that name no sample."""
+    among = among or Selection()
+    store.check_programme(programme)
+    check_programmes(store, among)
+    check_quantities(keys)
+    if wrong := [key for key in keys if quantity(key).kind != "number"]:
+        raise Refusal("similar_needs_numbers", key=wrong[0])
+    samples = [it for (it,) in store.execute("SELECT sample FROM samples WHERE programme = ?", [programme])]
+    if sample and sample not in samples:
+        raise Refusal("similar_unknown_sample", programme=programme, name=sample, hint=suggestion(sample, samples))
+    keys = list(keys or (*DIFFERENCES, *RATIOS))
+    own = _materials(store, Selection((programme,)), keys, by_sample=bool(sample)).get((programme, sample))
+    if not own:
+        raise Refusal("similar_no_properties", name=":".join(filter(None, (programme, sample))), keys=keys)
+    others = _materials(store, among, list(own), by_sample=True)
+    shared = {name: list(_shared(own, it, keys)) for name, it in others.items() if name[0] != programme}
+    matches = [Match(*name, found, len(own) - len(found)) for name, found in shared.items() if found]
+    matches.sort(key=lambda it: (it.distance, it.programme, it.sample))
+    notes = [Notice("similar_as_one", programme=programme, count=len(samples))] * (not sample and len(samples) > 1)
+    return Ranking(matches[:limit], [*notes, Notice("similar_steps" if matches else "similar_none")])
