@@ -5,6 +5,8 @@ from hypothesis import HealthCheck, settings
 
 # A fault in a rule is an error message for a user, but a traceback here.
 os.environ["SOILBOOK_DEBUG"] = "1"
+# Some tests write a sheet of their own that points at a public record.
+os.environ["SOILBOOK_RECORD_FOLDERS"] = os.environ.get("SOILBOOK_PUBLIC_DATA", "")
 
 settings.register_profile(
     "seeded", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)

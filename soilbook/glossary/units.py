@@ -56,6 +56,8 @@ _SPELLINGS = {
     "year": ("yr", "years", "a", "an", "ans"),
 }
 _SPELT = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings}
+_IMPERIAL = ("lb", "lbf", "oz", "in", "ft", "in2", "in3", "ft3", "psi", "psf", "ksf", "tsf", "pcf", "lb/ft3", "in/min")
+_USUAL = {"kN/m3", "kJ/m3", "Hz", "kgf", "kg/cm2", "g/mL", *_IMPERIAL, *_TEMPERATURES}.union(*COMMON, *_PURE)
 _FRENCH = {"day": "j", "year": "an", "in": "po"}
 _PRINTED = {"degC": "°C", "degF": "°F", "deg": "°", "um": "µm"}
 
@@ -69,6 +71,11 @@ def canonical(unit: str) -> str:
     unit = re.sub(r"[\s^]|\*\*", "", unicodedata.normalize("NFKC", unit)).rstrip(".")
     unit = re.sub(r"/div(ision)?$", "", unit)
     return "/".join(part if part == "1" and "/" in unit else _SPELT.get(part.lower(), part) for part in unit.split("/"))
+
+
+def is_usual_unit(text: str) -> bool:
+    """Whether a text is one of the units that labs write. pint would take many an id or a word for a unit."""
+    return len(text) < 20 and canonical(text) in _USUAL
 
 
 @cache

@@ -7,14 +7,15 @@ from soilbook.glossary import quantity
 from soilbook.notices import Notice, Place, Refusal, suggestion
 from soilbook.rules import COMMON_COLUMNS, IDENTIFICATION, WHOLE_TEST, Method
 from soilbook.sheets.clock import add_elapsed_times
+from soilbook.sheets.dates import orders_shown
 from soilbook.sheets.defaults import read_default, split_method
-from soilbook.sheets.grids import Grid, Line, Raw
+from soilbook.sheets.grids import Grid, Line, Raw, as_text
 from soilbook.sheets.labels import SETTINGS, Label, keys_of
-from soilbook.sheets.layout import Layout, TypedTable, lay_out, method_of
-from soilbook.sheets.model import Cell, Row, Sheet
+from soilbook.sheets.layout import Layout, TypedField, TypedTable, lay_out, method_of
+from soilbook.sheets.model import UNSTATED, Cell, Conventions, Row, Sheet
 from soilbook.sheets.numbers import Numbers
 from soilbook.sheets.programmes import PROGRAMME, check_samples
-from soilbook.sheets.values import Reader, as_text, check_label
+from soilbook.sheets.values import Reader, check_label, is_blank
 
 TAG_PREFIX = "tag "  # of a sample's tags, which are columns of the programme's table
 _ROLES = ("quantity", "tag", "channel", "unknown", "default")
@@ -117,29 +118,34 @@ def _check_labels(layout: Layout) -> None:
                 raise Refusal("repeated_column", place=place, label=label.text, first=first)
 
 
-def _setting(layout: Layout, key: str) -> tuple[str, Place] | None:
+def _field(layout: Layout, key: str) -> TypedField | None:
     found = (typed for typed in layout.fields if typed.label.role == "quantity" and typed.label.key == key)
-    return next(((as_text(typed.raw), typed.place) for typed in found), None)
+    return next((typed for typed in found if not is_blank(typed.raw)), None)
 
 
-def _reader(layout: Layout, method: Method) -> Reader:
-    cells = [(typed.label, typed.raw) for typed in layout.fields]
-    for table in layout.tables:
-        cells += [
-            (table.labels[at], raw) for line in table.lines for at, raw in line.cells.items() if at in table.labels
-        ]
-    numeric = (raw for label, raw in cells if label.role == "quantity" and quantity(label.key).kind == "number")
-    numbers = Numbers.like(raw for raw in numeric if isinstance(raw, str))
-    settings = Reader(method, numbers)
-    chosen = {
-        key: cell.value
-        for key in SETTINGS
-        if (found := _setting(layout, key))
-        and (cell := settings.cell(found[0], Label(key, "quantity", (key,)), found[1]))
-    }
-    if "decimal_mark" in chosen:
-        numbers = Numbers(frozenset("," if chosen["decimal_mark"] == "comma" else "."), stated=True)
-    return Reader(method, numbers, str(chosen.get("date_order", "")))
+def _text_of(layout: Layout, key: str) -> str:
+    return as_text(typed.raw) if (typed := _field(layout, key)) else ""
+
+
+def _stated(layout: Layout, method: Method) -> Conventions:
+    fields = (_field(layout, key) for key in SETTINGS)
+    cells = (typed and Reader(method, Numbers()).cell(typed.raw, typed.label, typed.place) for typed in fields)
+    return Conventions(*(str(cell.value) if cell else "" for cell in cells))
+
+
+def _reader(layout: Layout, method: Method, own: Conventions, programme: Conventions) -> Reader:
+    """What the sheet states comes first, then what its own cells prove, then what its programme states."""
+    texts: dict[Label, list[str]] = {}
+    for label, raw in layout.cells():
+        if label.role == "quantity" and isinstance(raw, str):
+            texts.setdefault(label, []).append(raw)
+    numbers = Numbers.like(text for label in texts if label.is_number for text in texts[label])
+    mark = {"comma": ",", "point": "."}.get(own.over(programme).decimal_mark)
+    if mark and (own.decimal_mark or mark in numbers.marks or not numbers.marks):
+        numbers = Numbers(frozenset(mark), stated=True)
+    dated = (label for label in texts if quantity(label.key).kind == "date" or label.key == "clock_time")
+    orders = orders_shown(text for label in dated for text in texts[label]) or {programme.date_order}
+    return Reader(method, numbers, own.date_order or (orders.pop() if len(orders) == 1 else ""))
 
 
 def _id_column(table: TypedTable, key: str) -> int:
@@ -221,7 +227,7 @@ def _named(grid: Grid, names: tuple[str, ...]) -> str:
     return next((value for label, value in pairs if label.casefold().rstrip(": ") in names), "")
 
 
-def read_grid(grid: Grid, start: Line, default_name: str) -> list[Sheet]:
+def read_grid(grid: Grid, start: Line, default_name: str, conventions: Conventions = UNSTATED) -> list[Sheet]:
     """The sheets of a grid. One that cannot be read carries its error. `programme` is empty unless named."""
     programme = _named(grid, ("programme",))
     blank = Sheet(programme, _named(grid, ("test", "essai")) or default_name, "", grid.place)
@@ -230,8 +236,8 @@ def read_grid(grid: Grid, start: Line, default_name: str) -> list[Sheet]:
         blank = replace(blank, method=method.name)
         layout = lay_out(grid, method, start)
         id_key = "programme" if method is PROGRAMME else "test"
-        programme = (_setting(layout, "programme") or ("",))[0]
-        name = "" if method is PROGRAMME else (_setting(layout, "test") or (default_name,))[0]
+        programme = _text_of(layout, "programme")
+        name = "" if method is PROGRAMME else _text_of(layout, "test") or default_name
         blank = replace(blank, programme=programme, test=name)
         members = _members(layout, id_key, programme)
     except Refusal as refusal:
@@ -243,13 +249,15 @@ def read_grid(grid: Grid, start: Line, default_name: str) -> list[Sheet]:
     }
     try:
         _check_labels(layout)
-        reader = _reader(layout, method)
+        stated = _stated(layout, method)
+        reader = _reader(layout, method, stated, conventions)
     except Refusal as refusal:
         return [replace(sheet, error=refusal.notice) for sheet in blanks.values()]
     sheets = []
     for member, sheet in blanks.items():
         try:
-            sheets.append(_finish(_gather(layout, reader, members.get(member, {}), id_key), sheet))
+            draft = _gather(layout, reader, members.get(member, {}), id_key)
+            sheets.append(_finish(draft, replace(sheet, conventions=stated)))
         except Refusal as refusal:
             sheets.append(replace(sheet, error=refusal.notice))
     return sheets

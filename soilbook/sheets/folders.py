@@ -9,10 +9,10 @@ from pathlib import Path
 from soilbook.notices import Notice, Place
 from soilbook.sheets.ags import headings as ags
 from soilbook.sheets.defaults import with_defaults
-from soilbook.sheets.files import read_file, record_path
+from soilbook.sheets.files import read_file, record_path, why_no_sheet
 from soilbook.sheets.grids import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, decode
 from soilbook.sheets.model import Attachment, Sheet
-from soilbook.sheets.programmes import PROGRAMME
+from soilbook.sheets.programmes import PROGRAMME, conventions_of
 
 RECIPE_FILE = "report.toml"
 _PROGRAMME_ROW = re.compile(r"(?i)m[eé]thode?[\s\":]*[,;\t|][\s\",;]*program")
@@ -114,7 +114,7 @@ class _Search:
 
     def read(self, path: Path, named_folder: Path) -> tuple[list[Sheet], _Home]:
         home = self.home_above(path.parent) or _Home(named_folder)
-        sheets = read_file(path, path.relative_to(home.folder).as_posix())
+        sheets = read_file(path, path.relative_to(home.folder).as_posix(), home.folder, conventions_of(home.sheets))
         tests = [sheet for sheet in sheets if sheet.method != PROGRAMME.name]
         if any(ags.FILE_TAG in sheet.tags for sheet in sheets):  # an AGS file is a programme by itself
             home = _Home(path, _named_after(sheets, path.stem))
@@ -146,7 +146,7 @@ class _Search:
                 self.note_home(home, {test.programme for test in tests} if not describes else None)
                 found += [(test, home) for test in tests]
             elif alone:
-                self.batch.errors.append(Notice("not_a_sheet", place=Place(file.name)))
+                self.batch.errors.append(why_no_sheet(file))
             else:
                 self.batch.passed_over.append(file)
         return found

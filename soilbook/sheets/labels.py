@@ -6,11 +6,13 @@ from functools import cache, lru_cache
 
 from soilbook.glossary import quantities, quantity
 from soilbook.glossary.quantities import fold, spellings
+from soilbook.glossary.units import is_usual_unit
 from soilbook.rules import IDENTIFICATION, Method
 from soilbook.sheets.grids import Raw
 
 SETTINGS = ("decimal_mark", "date_order")
 _UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_BARE_UNIT = re.compile(r"(.{4,}?)(?:,? (?:in|en) |[,/] ?|[ _])([^ _,]+)")  # `tare mass, g` or `tare_mass_g`
 _TAG = re.compile(r"(?i)(?:tag|[eé]tiquette)[ _]+(.+)")
 _DEFAULT = re.compile(r"(?i)(?:default|(?:par )?d[eé]faut)[ _]+(.+)")
 _CHANNEL = re.compile(r"(?i)(?:(.+)[ _]channel|(?:voie|canal) (.+))")
@@ -27,6 +29,10 @@ class Label:
     @property
     def key(self) -> str:
         return self.meanings[0] if self.meanings else ""
+
+    @property
+    def is_number(self) -> bool:
+        return self.role == "quantity" and quantity(self.key).kind == "number"
 
 
 def split_unit(text: str) -> tuple[str, str]:
@@ -63,7 +69,7 @@ def keys_of(method: Method) -> tuple[str, ...]:
     return tuple(dict.fromkeys((*IDENTIFICATION, *SETTINGS, *own)))
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=8192, typed=True)
 def read_label(raw: Raw, method: Method) -> Label:
     if not isinstance(raw, str):
         return Label(str(raw))
@@ -77,7 +83,11 @@ def read_label(raw: Raw, method: Method) -> Label:
     name, unit = split_unit(raw)
     meanings, by_symbol = find_keys(name, keys_of(method))
     if meanings:
+        unit = unit or ("%" if name.endswith("%") else "°" if name.endswith(" °") else "")  # signs that `fold` drops
         return Label(raw, "quantity", meanings, unit, by_symbol)
+    bare = _BARE_UNIT.fullmatch(name) if len(name) < 200 and not unit else None
+    if bare and is_usual_unit(bare[2]) and (found := find_keys(bare[1], keys_of(method))[0]):
+        return Label(raw, "quantity", found, bare[2]) if quantity(found[0]).kind == "number" else Label(raw)
     if tag := _TAG.fullmatch(raw.removesuffix(":").strip()):
         return Label(raw, "tag", (tag[1],))
     channel = _CHANNEL.fullmatch(name)

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -11,10 +12,9 @@ from soilbook.glossary.quantities import fold
 from soilbook.methods import all_methods, find_method
 from soilbook.notices import Place, Refusal, suggestion
 from soilbook.rules import WHOLE_TEST, Method
-from soilbook.sheets.grids import Grid, Line, Raw
+from soilbook.sheets.grids import Grid, Line, Raw, as_text
 from soilbook.sheets.labels import Label, find_keys, read_label, split_unit
 from soilbook.sheets.programmes import PROGRAMME
-from soilbook.sheets.values import as_text
 
 _METHOD_LABELS = {"method", "methode"}
 _NUMERIC = re.compile(r"[-+−<>]?\s*[.,]?[0-9]")
@@ -41,6 +41,12 @@ class Layout:
     tables: list[TypedTable] = field(default_factory=list)
     asides: list[tuple[str, Place]] = field(default_factory=list)  # lines that are neither, nor titles
 
+    def cells(self) -> Iterator[tuple[Label, Raw]]:
+        yield from ((typed.label, typed.raw) for typed in self.fields)
+        for table in self.tables:
+            cells = (cell for line in table.lines for cell in line.cells.items())
+            yield from ((table.labels[at], raw) for at, raw in cells if at in table.labels)
+
 
 def _pair(line: Line) -> tuple[str, str]:
     first, second, *_ = (*map(as_text, line.cells.values()), "")
@@ -63,6 +69,10 @@ def method_named(name: str) -> Method | None:
         return method
     titles = {fold(title): method for method in all_methods().values() for title in messages()[method.name].values()}
     return titles.get(fold(name))
+
+
+def names_programme(grid: Grid) -> bool:
+    return bool((line := method_line(grid)) and method_named(_pair(line)[1]) is PROGRAMME)
 
 
 def method_of(grid: Grid, line: Line) -> Method:

@@ -83,6 +83,17 @@ class Attachment(NamedTuple):
         return cls(sha256, read)
 
 
+class Conventions(NamedTuple):
+    """How numbers and dates are typed, where someone has said so."""
+
+    decimal_mark: str = ""
+    date_order: str = ""
+
+    def over(self, other: "Conventions") -> "Conventions":
+        return Conventions(self.decimal_mark or other.decimal_mark, self.date_order or other.date_order)
+
+
+UNSTATED = Conventions()
 Row = dict[str, Cell]
 _GROUPS = ("fields", "tags", "channels", "unknown", "defaults")
 
@@ -105,6 +116,7 @@ class Sheet:
     error: Notice | None = None  # it could not be read
     records: dict[str, Attachment] = field(default_factory=dict)  # by name as typed
     original: Attachment | None = None
+    conventions: Conventions = UNSTATED  # that it states; once it is read they are not stored
     path: str = ""  # absolute, on the machine that read it
 
     @property

@@ -6,14 +6,26 @@ from dataclasses import dataclass
 
 from soilbook.glossary import Span
 from soilbook.glossary.numbers import plain
+from soilbook.glossary.units import is_usual_unit
 from soilbook.notices import Refusal
 
-_SIGNS = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
-_PLAIN = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+_SIGNS = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?P<group>[ ',.])[0-9]{3}(?:(?P=group)[0-9]{3})*(?:(?P<mark>[.,])[0-9]*)?")
-_RANGE = re.compile(r"(?i)(.+?)\s+(?:to|à)\s+(.+)")
+_RANGE = re.compile(r"(?i)(.+?)(?:\s+(?:to|à)\s+|\s*–\s*)(.+)")
 _BOUND = re.compile(r"([<>≤≥])=?\s*(.+)")
+_BEFORE_UNIT = re.compile(r"(?<=[0-9])\s?(?=[^\s0-9.,])")
 _OTHER = {".": ",", ",": "."}
+
+
+def split_amount(text: str) -> tuple[str, str]:
+    """`7.594 g` is `7.594` and `g`. A cell that does not end in a unit is all amount."""
+    if len(text) > 80:
+        return text, ""
+    for gap in _BEFORE_UNIT.finditer(text):
+        if is_usual_unit(text[gap.end() :]):
+            return text[: gap.start()], text[gap.end() :]
+    return text, ""
 
 
 def _mark_shown(text: str) -> str:
@@ -34,7 +46,7 @@ class Numbers:
 
     @classmethod
     def like(cls, texts: Iterable[str]) -> "Numbers":
-        return cls(frozenset(_mark_shown(text.translate(_SIGNS)) for text in texts) - {""})
+        return cls(frozenset(_mark_shown(split_amount(text)[0].translate(_SIGNS)) for text in set(texts)) - {""})
 
     def _either(self, text: str, mark: str) -> float:
         decimal, thousands = float(text.replace(mark, ".")), float(text.replace(mark, ""))

@@ -1,9 +1,11 @@
 """The sheet that describes a programme and its samples."""
 
+from collections.abc import Iterable
+
 from soilbook.glossary import LANGUAGES
 from soilbook.notices import Refusal
 from soilbook.rules import Method
-from soilbook.sheets.model import Row
+from soilbook.sheets.model import UNSTATED, Conventions, Row, Sheet
 
 PROGRAMME_FIELDS = (
     "title",
@@ -34,6 +36,12 @@ SAMPLE_COLUMNS = (
 PROGRAMME = Method(
     "programme", fields=PROGRAMME_FIELDS, tables={"samples": SAMPLE_COLUMNS}, options={"language": LANGUAGES}
 )
+
+
+def conventions_of(programmes: Iterable[Sheet]) -> Conventions:
+    """Those of a folder's or a workbook's programme sheets, if they agree."""
+    stated = {sheet.conventions for sheet in programmes}
+    return stated.pop() if len(stated) == 1 else UNSTATED
 
 
 def check_samples(rows: list[Row]) -> None:

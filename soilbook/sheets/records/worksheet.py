@@ -3,11 +3,14 @@
 import io
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from soilbook.glossary.quantities import fold
 from soilbook.notices import Place, Refusal
+from soilbook.sheets.grids import Grid, Shown
+from soilbook.sheets.limits import MOST_RECORD_CELLS
 from soilbook.sheets.records.cells import numbers_like
 from soilbook.sheets.records.headers import (
     HEAD_LINES,
@@ -19,29 +22,73 @@ from soilbook.sheets.records.headers import (
     read_headers,
 )
 from soilbook.sheets.records.log import Log, as_columns, readings_only
-from soilbook.sheets.records.percent_cells import percent_cells
+from soilbook.sheets.workbooks import faults_named, open_archive, read_workbook
+from soilbook.sheets.workbooks.xlsx import Book
+
+_ROOM = 2_000_000  # cells, empty or not, that any record may span
 
 
-def _worksheets(content: bytes, place: Place, wanted: str) -> tuple[list[str], dict[str, Rows]]:
-    """The names of all, and the cells of those that may be meant."""
+def _meant(names: list[str], wanted: str) -> list[str]:
+    return [wanted] if wanted in names else [name for name in names if not wanted or fold(name) == fold(wanted)]
+
+
+def _check_extent(place: Place, count: int, lowest: tuple[int, int], farthest: tuple[int, int]) -> None:
+    """A record is held as a rectangle, which one stray cell can make too large for any machine."""
+    if lowest[0] * farthest[1] > max(_ROOM, 5 * count):
+        raise Refusal("far_away_cell", place=place.at(*(lowest if lowest[0] > count else farthest)))
+
+
+def _rectangle(grid: Grid) -> Rows:
+    cells = [(line.number, max(line.cells)) for line in grid.lines] or [(0, 0)]
+    farthest = max(cells, key=lambda cell: cell[1])
+    _check_extent(grid.place, sum(len(line.cells) for line in grid.lines), cells[-1], farthest)
+    rows: list[list[Any]] = [[""] * farthest[1] for _ in range(cells[-1][0])]
+    for line in grid.lines:
+        for column, raw in line.cells.items():
+            # As stored: a percentage is scaled later, with the rest of its column.
+            rows[line.number - 1][column - 1] = raw / (100 if raw.unit else 1) if isinstance(raw, Shown) else raw
+    return rows
+
+
+def _worksheets(content: bytes, place: Place, wanted: str) -> tuple[dict[str, Grid], dict[str, Rows]]:
+    """The top of each worksheet, and all the cells of those that may be meant."""
     from python_calamine import CalamineWorkbook
 
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = book.sheet_names
-        meant = [wanted] if wanted in names else [name for name in names if not wanted or fold(name) == fold(wanted)]
-        return names, {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in meant}
-    except KeyboardInterrupt:
-        raise
-    except BaseException as error:  # a panic in calamine is not an Exception
-        raise Refusal("unreadable_workbook", place=place, cause=str(error)) from None
+    with faults_named(place):
+        archive = open_archive(content)
+        book = Book(archive) if archive and "content.xml" not in archive.namelist() else None
+
+        def whole(top: Grid) -> bool:
+            return not book and bool(_meant([top.place.worksheet], wanted))
+
+        grids = {it.place.worksheet: it for it in read_workbook(content, place.file, whole, MOST_RECORD_CELLS)}
+        meant = _meant(list(grids), wanted)
+        if not book:
+            return grids, {name: _rectangle(grids[name]) for name in meant}
+        for name in meant:
+            _check_extent(grids[name].place, *book.extent(name))
+        # calamine is several times as quick, which counts in a long record.
+        quick = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        return grids, {name: quick.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in meant}
+
+
+def _percent_columns(top: Grid, start: int) -> list[int]:
+    """Those, from 0, whose readings are mostly formatted as percentages."""
+    numbers = [
+        (column - 1, isinstance(raw, Shown) and bool(raw.unit))
+        for line in top.lines[: start + HEAD_LINES]
+        for column, raw in line.cells.items()
+        if line.number > start and isinstance(raw, float)
+    ]
+    counts = Counter(numbers)
+    return [column for (column, percent), count in counts.items() if percent and count > counts[column, False]]
 
 
 def read_worksheet(content: bytes, place: Place, wanted: str) -> Log:
     """The worksheet of that name; with no name, the only one that holds a table of readings."""
-    names, worksheets = _worksheets(content, place, wanted)
+    grids, worksheets = _worksheets(content, place, wanted)
     if not worksheets:
-        raise Refusal("record_no_worksheet", place=place, typed=wanted, names=names)
+        raise Refusal("record_no_worksheet", place=place, typed=wanted, names=list(grids))
     tables = {name: found for name, rows in worksheets.items() if len(found := find_readings(rows[:HEAD_LINES])) > 1}
     if not tables:
         raise Refusal("record_no_readings", place=place)
@@ -54,8 +101,7 @@ def read_worksheet(content: bytes, place: Place, wanted: str) -> Log:
     headers = read_headers(rows[:start], width, max(map(extent, body)))
     lines = np.arange(start, len(rows), dtype=np.int64) + 1
     columns = as_columns(rows[start:], len(headers))
-    percents = Counter(column - 1 for row, column in percent_cells(content, name, found[-1] + 1) if row > start)
-    for at in (at for at, count in percents.items() if 2 * count > len(found) and at < len(columns)):
+    for at in (at for at in _percent_columns(grids[name], start) if at < len(columns)):
         columns[at] = np.array([100 * cell if type(cell) in {float, int} else cell for cell in columns[at]], object)
         headers[at] = replace(headers[at], unit="%")
     place = Place(place.file, name)
