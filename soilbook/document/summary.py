@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from soilbook.analysis import Result
 from soilbook.document.blocks import Block, Cell, Grid, Page, Text
+from soilbook.document.classes import class_blocks
 from soilbook.document.pages import method_title
 from soilbook.document.views.columns import Column, Record, Setting
 from soilbook.document.views.summary import legend, summary_grid, usual_keys
@@ -71,5 +72,6 @@ def summary_page(results: Sequence[Result], setting: Setting) -> Page:
         for number, grid in enumerate(_grids(records, setting), 1):
             title = method_title(name, lang) if number == 1 else ""
             blocks.append(replace(grid, title=title, name=name if number == 1 else f"{name}-{number}"))
+    blocks += class_blocks(results, lang)
     title = say("heading_summary", lang)
     return Page(title, say("worksheet_summary", lang), (*blocks, *legend(blocks, lang)))

@@ -1,0 +1,96 @@
+"""Classifies each sample that has a grading test, with no sheet of its own."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from soilbook.analysis import Result
+from soilbook.document.blocks import Block, Cell, Grid, Text
+from soilbook.document.cells import DASH
+from soilbook.glossary import quantity, say
+from soilbook.methods.index.decisions import MOST_CANDIDATES
+from soilbook.sheets import Cell as Typed
+from soilbook.sheets import Link, Sheet
+
+MOST_PAIRS = 36
+
+
+class Classes(NamedTuple):
+    """As text. One that the tests leave open lists its candidates, or is empty."""
+
+    uscs_symbol: str = ""
+    uscs_name: str = ""
+    aashto_class: str = ""
+    lcpc_symbol: str = ""
+    remark: str = ""
+
+
+def classified(sources: Sequence[Result]) -> Result:
+    """What a classification sheet that lists these tests would give."""
+    first, by_id = sources[0].sheet, {source.test: source for source in sources}
+    rows = [{"source_test": Typed(Link(test), first.place)} for test in by_id]
+    sheet = Sheet(first.programme, "", "classification", first.place, tables={"sources": rows})
+    return Result(sheet, lambda link, key: by_id[link.name])
+
+
+def _candidates(result: Result, key: str, lang: str) -> str:
+    decision = result.get(f"{key.partition('_')[0]}_decision")
+    found = [result.get(key)] if result.get(key) else decision.candidates(key) if decision else []
+    if len(found) < 2 or len(found) > MOST_CANDIDATES:
+        return str(found[0]) if len(found) == 1 else ""
+    return say("class_one_of", lang, others=found[:-1], last=found[-1])
+
+
+def classes_of(result: Result, lang: str) -> Classes:
+    if result.error:
+        return Classes(remark=result.error.text(lang))
+    uscs, aashto, lcpc = (_candidates(result, key, lang) for key in ("uscs_symbol", "aashto_class", "lcpc_symbol"))
+    if (index := result.get("group_index")) is not None:
+        aashto += f"\u00a0({index:.0f})"
+    name = result.get("uscs_name_french" if lang == "fr" else "uscs_name") or ""
+    missing = [] if result.get("uscs_symbol") else result.reason("uscs_symbol").values.get("keys")
+    return Classes(uscs, name, aashto, lcpc, say("class_needs", lang, keys=missing) if missing else "")
+
+
+def sample_classes(results: Iterable[Result], lang: str) -> dict[str, dict[Classes, list[str]]]:
+    """By sample, each outcome with the tests that give it: every grading test is paired with every limits test.
+
+    A sample that has a classification sheet is left to that sheet.
+    """
+    samples: dict[str, dict[str, list[Result]]] = {}
+    for result in results:
+        if (sample := result.sheet.text("sample")) and not result.error and not result.excluded:
+            samples.setdefault(sample, {}).setdefault(result.method_name, []).append(result)
+    found: dict[str, dict[Classes, list[str]]] = {}
+    for sample, tests in samples.items():
+        if "classification" in tests or "particle-size" not in tests:
+            continue
+        kinds = [tests[name] for name in ("particle-size", "atterberg-limits") if name in tests]
+        outcomes = found[sample] = {}
+        if len(kinds) > 1 and len(kinds[0]) * len(kinds[1]) > MOST_PAIRS:
+            outcomes[Classes(remark=say("class_too_many_tests", lang))] = []
+            continue
+        for pair in product(*kinds):
+            outcomes.setdefault(classes_of(classified(pair), lang), []).append(" + ".join(it.test for it in pair))
+    return found
+
+
+def class_blocks(results: Iterable[Result], lang: str) -> Iterator[Block]:
+    """For a report's summary. `results` holds no test that a retest replaces."""
+    if not (found := sample_classes(results, lang)):
+        return
+    labels = [quantity(key).label(lang) for key in ("sample", *Classes._fields[:4])]
+    labels.insert(1, say("label_from_tests", lang))
+    rows = [
+        (sample, ", ".join(tests), it.uscs_symbol, it.uscs_name or it.remark, it.aashto_class, it.lcpc_symbol)
+        for sample, outcomes in found.items()
+        for it, tests in outcomes.items()
+    ]
+    yield Grid(
+        tuple(tuple(Cell(text or DASH) for text in row) for row in rows),
+        tuple(Cell(label, "label") for label in labels),
+        title=say("heading_sample_classes", lang),
+        name="sample-classes",
+    )
+    if torn := [sample for sample, outcomes in found.items() if len(outcomes) > 1]:
+        yield Text((say("classes_disagree", lang, names=torn),))
