@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from soilbook import jobs
 from soilbook.catalogue import Selection, Store, comparing, queries, similar
@@ -164,6 +164,6 @@ class Catalogue:
 
         forms = [_one_of(form.strip(), FORMATS) for names in _names(format) for form in names.split(",")]
         selection = Selection(methods=_names(method), samples=_names(sample), tests=_names(test))
-        options = {"lang": lang and _one_of(lang, LANGUAGES), "paper": _one_of(paper, ("a4", "letter"))}
+        options: dict[str, Any] = {"lang": lang and _one_of(lang, LANGUAGES), "paper": _one_of(paper, ("a4", "letter"))}
         report = jobs.compose_report(self._store, programme, selection, recipe=os.fspath(recipe), **options)
         return write_report(report, forms, Path(out))

@@ -3,8 +3,9 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from soilbook.analysis import Analyser, Result
 from soilbook.catalogue import Selection, Store
@@ -69,8 +70,13 @@ def analyse_paths(paths: Paths, catalogue: Path) -> tuple[Batch, list[Result]]:
             store.close()
 
 
-def compose_report(store: Store, programme: str, selection: Selection, **options: str) -> "Report":
+def compose_report(
+    store: Store, programme: str, selection: Selection, *, no_cover: bool = False, first_page: int = 0, **options: Any
+) -> "Report":
     from soilbook.document.compose import compose
+    from soilbook.document.letterhead import with_letterhead
 
+    laboratory = read_laboratory(store.path.parent)
     with reading(store):
-        return compose(store, programme, selection=selection, **options)
+        report = compose(store, programme, selection=selection, **options)
+    return replace(with_letterhead(report, laboratory), with_cover=not no_cover, first_page=first_page)

@@ -19,7 +19,7 @@ from soilbook.render import draw
 from soilbook.sheets import read_paths
 from tests.support import ROOT, programme_folder, write
 
-EXAMPLES = sorted(path.name for path in (ROOT / "input").iterdir() if path.name != "archive")
+EXAMPLES = sorted(path.name for path in (ROOT / "input").iterdir() if path.is_dir() and path.name != "archive")
 
 
 def stored(*paths):

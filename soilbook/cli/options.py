@@ -100,6 +100,8 @@ reporting = together(
     click.option(
         "--paper", type=click.Choice(["a4", "letter"], case_sensitive=False), default="a4", help="Default: a4."
     ),
+    click.option("--no-cover", is_flag=True, help="Leave out the cover and the contents."),
+    click.option("--first-page", type=click.IntRange(1, 99_999), metavar="N", help="Number the pages from N."),
     out,
     selecting("method", "sample", "test"),
 )

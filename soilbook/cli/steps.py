@@ -69,6 +69,7 @@ def write_reports(
             complain(str(refusal.notice))
             complete = False
             continue
+        tell_all([], [(programme, notice) for notice in report.warnings], several=False)
         click.echo("\n".join(map(str, paths)))
         written += paths
         failed += [(programme, result.error) for result in report.results.values() if result.error]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from soilbook.glossary import Precision
+from soilbook.notices import Notice
 
 if TYPE_CHECKING:
     from soilbook.analysis import Result
@@ -189,6 +190,17 @@ class Section:
     label: str = ""  # "Annex B"
 
 
+class Logo(NamedTuple):
+    png: bytes
+    width: int  # pixels
+    height: int
+
+    def within(self, width: float, height: float) -> tuple[float, float]:
+        """Its size when it just fits a box."""
+        scale = min(width / self.width, height / self.height)
+        return self.width * scale, self.height * scale
+
+
 @dataclass(frozen=True)
 class Report:
     name: str  # of its files
@@ -200,6 +212,14 @@ class Report:
     paper: str = "a4"
     laboratory: str = ""
     results: "dict[TestId, Result]" = field(default_factory=dict)
+    letterhead: tuple[str, ...] = ()  # the laboratory's name, then its address
+    logo: Logo | None = None
+    colour: str = ""  # in place of the usual accent
+    reference: str = ""  # a client report's number and revision, for every page
+    draft: bool = False
+    with_cover: bool = True  # and contents
+    first_page: int = 0  # its number, where the report is bound into another document
+    warnings: tuple[Notice, ...] = ()  # for whoever asked for the report
 
     def pages(self) -> Iterator[Page]:
         return (page for section in self.sections for part in section.parts for page in part.pages)

@@ -29,8 +29,9 @@ def _painter() -> bytes:
     ).digest()
 
 
-def part_key(part: Part, lang: str, paper: str) -> str:
-    return hashlib.sha256(_painter() + repr((part, lang, paper)).encode()).hexdigest()
+def part_key(part: Part, lang: str, paper: str, colour: str = "") -> str:
+    """The logo and the stamp are on the frame, which is never cached."""
+    return hashlib.sha256(_painter() + repr((part, lang, paper, colour)).encode()).hexdigest()
 
 
 def fetch(key: str) -> bytes | None:

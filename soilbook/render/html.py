@@ -5,6 +5,7 @@ import math
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
@@ -66,8 +67,10 @@ def _clipped(text: str, room: float) -> str:
     return " ".join(words)[: int(room / 1.2)]
 
 
-def _picture(lang: str, shrink: float, paged: bool, chart: Chart, width: float) -> Markup:
+def _picture(lang: str, shrink: float, paged: bool, colour: str, chart: Chart, width: float) -> Markup:
     svg, height = draw_chart(chart, width, lang, height=max(chart.height * shrink, min(chart.height, 42)))
+    if colour:
+        svg = svg.replace(f": {look.ACCENT}".encode(), f": {colour}".encode())
     if not paged:
         return Markup(inline_svg(svg))
     # As an image, the drawing's elements are spared the page's style sheet.
@@ -75,45 +78,71 @@ def _picture(lang: str, shrink: float, paged: bool, chart: Chart, width: float) 
     return Markup(f'<img style="width:{width:.2f}mm;height:{height:.2f}mm" src="data:image/svg+xml;base64,{source}">')
 
 
+def _watermark(word: str) -> bytes:
+    """As outlines, so that it does not get mixed into the page's text when that is searched or copied."""
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import TextPath
+
+    outline = TextPath((0, 0), word, size=100, prop=FontProperties(fname=look.font_file("Semibold")))
+    box = outline.get_extents()
+    shapes = (
+        "M" + " ".join(f"{x:.1f},{-y:.1f}" for x, y in np.asarray(shape)) + "Z" for shape in outline.to_polygons()
+    )
+    place = f"rotate(-40) scale({110 / box.width:.4f}) translate({-box.x0 - box.width / 2:.1f} {box.height / 2:.1f})"
+    path = f'<path transform="{place}" fill="{look.CONSTRUCTION}" fill-opacity="0.09" d="{"".join(shapes)}"/>'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="-55 -55 110 110">{path}</svg>'.encode()
+
+
 @cache
 def _environment() -> Environment:
     loader = FileSystemLoader(folder("templates") / "pages")
     pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     pages.filters |= {"rich": rich, "flat": flat, "kind": lambda block: type(block).__name__}
+    pages.filters["base64"] = lambda content: base64.b64encode(content).decode()
     pages.globals |= {
         "fitted": fitted,
         "strip_lines": _strip_lines,
         "is_short": _is_short,
         "clipped": _clipped,
+        "watermark": _watermark,
         "look": look,
     }
     return pages
 
 
-def fill(template: str, lang: str, *, shrink: float = 1, paged: bool = True, **values: Any) -> str:
+def fill(template: str, lang: str, *, shrink: float = 1, paged: bool = True, colour: str = "", **values: Any) -> str:
     """One of `templates/pages`. `shrink` scales the height of charts."""
     calls = {
         "t": lambda key, **more: say(key, lang, **more),
         "label": lambda key: quantity(key).label(lang),
-        "picture": partial(_picture, lang, shrink, paged),
+        "picture": partial(_picture, lang, shrink, paged, colour),
+        "accent": colour or look.ACCENT,
+        "band": look.recoloured(colour).get(look.BAND, look.BAND),
     }
     return _environment().get_template(template).render(lang=lang, paged=paged, shrink=shrink, **calls, **values)
 
 
 @cache
-def style_sheet() -> str:
+def style_sheet(colour: str = "") -> str:
     """With the fonts inside it, so that pages are the same on every machine."""
     fonts = [(base64.b64encode(look.font_file(name).read_bytes()).decode(), *face) for name, *face in FACES]
-    return fill("pages.css", "en", fonts=fonts)
+    return fill("pages.css", "en", colour=colour, fonts=fonts)
 
 
-def part_html(part: Part, lang: str, paper: str, shrink: float = 1) -> str:
-    return fill("part.html", lang, shrink=shrink, part=part, paper=Paper.named(paper, part.landscape))
+def part_html(part: Part, lang: str, paper: str, shrink: float = 1, colour: str = "") -> str:
+    return fill("part.html", lang, shrink=shrink, colour=colour, part=part, paper=Paper.named(paper, part.landscape))
 
 
 def html_report(report: Report) -> str:
     anchors = {page.test: number for number, page in enumerate(report.pages()) if page.test}
     paper = Paper.named(report.paper)
     return fill(
-        "report.html", report.lang, paged=False, report=report, paper=paper, anchors=anchors, css=Markup(style_sheet())
+        "report.html",
+        report.lang,
+        paged=False,
+        colour=report.colour,
+        report=report,
+        paper=paper,
+        anchors=anchors,
+        css=Markup(style_sheet(report.colour)),
     )

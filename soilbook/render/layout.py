@@ -32,18 +32,18 @@ def weasyprint() -> Any:
 
 
 @cache
-def _style() -> tuple[Any, Any, Any]:
+def _style(colour: str) -> tuple[Any, Any, Any]:
     library = weasyprint()
     from weasyprint.text.fonts import FontConfiguration
 
     # Nothing in a page may make it read a file or reach the network.
     fetcher = library.urls.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
     fonts = FontConfiguration()
-    return library.CSS(string=style_sheet(), font_config=fonts, url_fetcher=fetcher), fonts, fetcher
+    return library.CSS(string=style_sheet(colour), font_config=fonts, url_fetcher=fetcher), fonts, fetcher
 
 
-def lay_out(html: str) -> Any:
-    css, fonts, fetcher = _style()
+def lay_out(html: str, colour: str = "") -> Any:
+    css, fonts, fetcher = _style(colour)
     return weasyprint().HTML(string=html, url_fetcher=fetcher).render(stylesheets=[css], font_config=fonts)
 
 
@@ -52,11 +52,11 @@ def _last_page_filled(document: Any) -> float:
     return float(page.anchors["end"][1] / page.height) if "end" in page.anchors else 1.0
 
 
-def part_pdf(part: Part, lang: str, paper: str) -> bytes:
-    document = lay_out(part_html(part, lang, paper))
+def part_pdf(part: Part, lang: str, paper: str, colour: str = "") -> bytes:
+    document = lay_out(part_html(part, lang, paper, colour=colour), colour)
     if len(document.pages) > 1 and _last_page_filled(document) < NEARLY_EMPTY:
         for shrink in SHRINKS:
-            tighter = lay_out(part_html(part, lang, paper, shrink))
+            tighter = lay_out(part_html(part, lang, paper, shrink, colour), colour)
             if len(tighter.pages) < len(document.pages):
                 document = tighter
                 break

@@ -23,6 +23,14 @@ MM_PER_POINT = 25.4 / 72
 SIDE_MARGIN = 16  # mm
 
 
+def recoloured(colour: str) -> dict[str, str]:
+    """What a laboratory's own colour replaces: the accent, and the tint behind the headline."""
+    if not colour:
+        return {}
+    tint = "#" + "".join(f"{round(255 - 0.09 * (255 - int(colour[at : at + 2], 16))):02x}" for at in (1, 3, 5))
+    return {ACCENT: colour, BAND: tint}
+
+
 def colour_of(series: Series) -> str:
     if series.strong:
         return CONSTRUCTION

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass, field
 from multiprocessing import get_context
+from typing import Any
 
 import pikepdf
 
@@ -36,24 +37,24 @@ def _processors() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _lay_out_parts(missing: dict[str, Part], lang: str, paper: str) -> Iterator[tuple[str, bytes]]:
+def _lay_out_parts(missing: dict[str, Part], lang: str, paper: str, colour: str) -> Iterator[tuple[str, bytes]]:
     workers = min(_processors(), 8, len(missing) // PARTS_PER_WORKER)
     if workers < 2:
-        yield from ((key, part_pdf(part, lang, paper)) for key, part in missing.items())
+        yield from ((key, part_pdf(part, lang, paper, colour)) for key, part in missing.items())
         return
     pool = ProcessPoolExecutor(workers, mp_context=get_context("spawn"))
     try:
-        futures = {pool.submit(part_pdf, part, lang, paper): key for key, part in missing.items()}
+        futures = {pool.submit(part_pdf, part, lang, paper, colour): key for key, part in missing.items()}
         yield from ((futures[future], future.result()) for future in as_completed(futures))
     finally:
         pool.shutdown(cancel_futures=True)
 
 
 def _part_files(parts: list[Part], report: Report, progress: Progress | None) -> list[bytes]:
-    keys = [cache.part_key(part, report.lang, report.paper) for part in parts]
+    keys = [cache.part_key(part, report.lang, report.paper, report.colour) for part in parts]
     done = {key: content for key in keys if (content := cache.fetch(key))}
     missing = {key: part for key, part in zip(keys, parts, strict=True) if key not in done}
-    for key, content in _lay_out_parts(missing, report.lang, report.paper):
+    for key, content in _lay_out_parts(missing, report.lang, report.paper, report.colour):
         cache.keep(key, content)
         done[key] = content
         if progress:
@@ -87,11 +88,10 @@ def _leaves(report: Report, files: list[pikepdf.Pdf]) -> list[Leaf]:
 def _frame(report: Report, leaves: list[Leaf]) -> bytes:
     """The contents need the page numbers, which depend on how long the contents are."""
     lines = sum(len(leaf.names) + 1.6 * leaf.opens_section for leaf in leaves)
-    front = 1 + math.ceil(lines / CONTENTS_LINES)
+    front = 1 + math.ceil(lines / CONTENTS_LINES) if report.with_cover else 0
+    values: dict[str, Any] = {"report": report, "leaves": leaves, "paper": Paper.named(report.paper)}
     for _ in range(3):
-        document = lay_out(
-            fill("frame.html", report.lang, report=report, leaves=leaves, front=front, paper=Paper.named(report.paper))
-        )
+        document = lay_out(fill("frame.html", report.lang, colour=report.colour, front=front, **values), report.colour)
         if front == (front := len(document.pages) - len(leaves)):
             break
     return bytes(document.write_pdf())
@@ -107,6 +107,10 @@ def pdf_report(report: Report, progress: Progress | None = None) -> bytes:
     pages = [page for file in files for page in file.pages]
     for leaf, page in zip(list(whole.pages)[-len(pages) :], pages, strict=True):
         leaf.add_underlay(whole.copy_foreign(page.as_form_xobject()), pikepdf.Rectangle(leaf.mediabox))
+    if report.first_page:
+        # So that a viewer counts pages as they are printed.
+        labels = pikepdf.Dictionary(S=pikepdf.Name.D, St=report.first_page)
+        whole.Root.PageLabels = pikepdf.Dictionary(Nums=[0, labels])
     output = io.BytesIO()
     whole.save(output, deterministic_id=True, object_stream_mode=pikepdf.ObjectStreamMode.generate)
     return output.getvalue()

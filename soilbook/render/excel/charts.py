@@ -140,8 +140,8 @@ def _add_captions(sheet: Worksheet, native: Any, chart: Chart) -> int:
     return len(captions)
 
 
-def _look(series: Series) -> dict[str, Any]:
-    colour = look.colour_of(series)
+def _look(series: Series, own: dict[str, str]) -> dict[str, Any]:
+    colour = own.get(usual := look.colour_of(series), usual)
     if series.kind == "bars":
         return {"fill": {"color": colour}, "gap": 60}
     dash = "dash" if series.dashed else "solid" if series.strong else _DASHES[series.style % len(_DASHES)]
@@ -166,7 +166,7 @@ def add_chart(sheet: Worksheet, chart: Chart, row: int, column: int, rows: int, 
         x = _column(sheet, first, series.x, series.x_cells, chart.x)
         y = _column(sheet, first + 1, series.y, series.y_cells, chart.y)
         data = {"categories": y, "values": x} if bars else {"categories": x, "values": y}
-        native.add_series({"name": [sheet.name, 1, first + 1], **data, **_look(series)})
+        native.add_series({"name": [sheet.name, 1, first + 1], **data, **_look(series, sheet.styles.colours)})
     native.set_x_axis(_axis(chart.x, chart.y))
     native.set_y_axis(_axis(chart.y, chart.x))
     native.set_title({"none": True})

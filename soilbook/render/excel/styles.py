@@ -28,7 +28,8 @@ def number_format(cell: Cell) -> str:
 
 
 class Styles:
-    def __init__(self, book: Any) -> None:
+    def __init__(self, book: Any, colour: str = "") -> None:
+        self.colours = look.recoloured(colour)
         self._book = book
         self._formats: dict[tuple[Any, ...], Any] = {}
 
@@ -36,7 +37,8 @@ class Styles:
         key = tuple(sorted(properties.items()))
         if key not in self._formats:
             base = {"font_name": FONT, "font_size": SIZE, "font_color": look.INK, "valign": "vcenter"}
-            self._formats[key] = self._book.add_format(base | properties)
+            own = {name: self.colours[it] for name, it in properties.items() if it in self.colours}
+            self._formats[key] = self._book.add_format(base | properties | own)
         return self._formats[key]
 
     def of(self, cell: Cell, role: str, frame: dict[str, Any]) -> Any:

@@ -1,5 +1,6 @@
 """Sets one page's blocks out on a worksheet of equal columns. A number always has a cell to itself."""
 
+import io
 import math
 import textwrap
 from dataclasses import dataclass, field
@@ -205,7 +206,21 @@ class Worksheet:
         rule = self.styles.get(font_color=look.GREY, bottom=2, bottom_color=look.ACCENT)
         self.text(1, 0, self.width, page.subtitle if page.test else page.subtitle or report.title, rule)
         self._tall(0, 22)
+        if report.reference:
+            self.text(2, 0, self.width, self._reference(), self.styles.get(**SMALL, align="right", valign="top"))
         return 3
+
+    def _reference(self) -> str:
+        return f"{say('stamp_draft', self.report.lang)} · " * self.report.draft + self.report.reference
+
+    def add_logo(self) -> None:
+        """At the right of the title, or beside the print area where a test's id stands there."""
+        if logo := self.report.logo:
+            width, _ = logo.within(3 * COLUMN_PIXELS, 42)
+            left = self.width * COLUMN_PIXELS + (4 if self.page.test else -round(width) - 2)
+            scale = dict.fromkeys(("x_scale", "y_scale"), width / logo.width)
+            options = {"image_data": io.BytesIO(logo.png), "x_offset": left, "object_position": 2, **scale}
+            self.sheet.insert_image(0, 0, "logo.png", options)
 
     def _closing(self) -> tuple[Block, ...]:
         page, lang = self.page, self.report.lang
@@ -246,7 +261,8 @@ class Worksheet:
         head = [flat(words)[:60].replace("&", "&&") for words in (self.report.laboratory, self.report.title)]
         font = f'&8&"{FONT}"'
         sheet.set_header(f"&L{font}{head[0]}&R{font}{head[1]}")
-        sheet.set_footer(f"&R{font}" + say("page_of", self.report.lang, number="&P", total="&N"))
+        reference = f"&L{font}{self._reference()[:90].replace('&', '&&')}" if self.report.reference else ""
+        sheet.set_footer(f"{reference}&R{font}" + say("page_of", self.report.lang, number="&P", total="&N"))
         room = (paper.height - 36) / (paper.width - 30.5) * self.width * COLUMN_PIXELS * 0.75
         tops = [0.0]
         for row in range(ends[-1]):
