@@ -120,7 +120,8 @@ class _Composer:
         return replace(page, title=title, subtitle=" · ".join(filter(None, (page.title, page.subtitle))))
 
     def _sheets(self, results: Sequence[Result], variant: str = "", title: str = "", most: int = 0) -> Iterator[Part]:
-        for method, run in groupby(results, key=lambda result: result.method_name):
+        """An item's own count lets different methods share a page."""
+        for method, run in groupby(results, key=lambda result: "" if most else result.method_name):
             pages = [self._sheet(result, variant, title) for result in run]
             each = most or self.recipe.per_page.get(method, 1)
             yield from (Part(tuple(pages[start : start + each])) for start in range(0, len(pages), each))

@@ -51,6 +51,7 @@ class Entry:
     table: Mapping[str, Any]
     lines: Lines
     lang: str
+    lists: "Entry | None" = None  # the recipe's named lists of quantities
 
     def only(self, known: Iterable[str]) -> None:
         known = list(known)
@@ -85,7 +86,7 @@ class Entry:
         if not isinstance(tables, list) or not all(isinstance(table, Mapping) for table in tables):
             raise self.wrong(key, f"[[{header}]]")
         stretches = self.lines.tables(header, len(tables))
-        return [Entry(table, lines, self.lang) for table, lines in zip(tables, stretches, strict=True)]
+        return [replace(self, table=table, lines=lines) for table, lines in zip(tables, stretches, strict=True)]
 
     def words(self, key: str) -> str:
         """Text, or one text for each language."""

@@ -18,7 +18,7 @@ from soilbook.sheets.folders import RECIPE_FILE
 from soilbook.sheets.grids import decode
 
 DEFAULT = "annexes"
-_RECIPE_KEYS = ("title", "section", "summary", "rest", "per_page", "precision", "for_client")
+_RECIPE_KEYS = ("title", "section", "summary", "rest", "per_page", "precision", "lists", "for_client")
 _SECTION_KEYS = ("label", "title", "text", "item")
 _SELECTION_KEYS = ("programme", "method", "sample", "specimen", "test", "where", "excluded")
 _VIEW_KEYS = ("show", "name", "title", "text", "optional", "landscape", *_SELECTION_KEYS)
@@ -122,7 +122,7 @@ def _recipe(name: str, entry: Entry) -> Recipe:
     return Recipe(
         name=name,
         title=entry.words("title"),
-        sections=_sections(entry),
+        sections=_sections(replace(entry, lists=entry.inner("lists"))),
         summary=entry.flag("summary", default=True),
         rest=entry.flag("rest", default=True),
         per_page={method: per_page.count(method, most=12) for method in per_page.table},

@@ -242,7 +242,17 @@ def read_column(entry: Entry, key: str, value: Any) -> Column:
 
 
 def read_columns(entry: Entry, key: str) -> tuple[Column, ...]:
-    return tuple(read_column(entry, key, value) for value in entry.listed(key))
+    """The name of one of the recipe's lists stands for its quantities."""
+    columns: list[Column] = []
+    for value in entry.listed(key):
+        if entry.lists and isinstance(value, str) and value in entry.lists.table:
+            columns += read_columns(entry.lists, value)
+        elif entry.lists and isinstance(value, str) and value not in quantities() and not value.startswith(TAG):
+            hint = suggestion(value, [*quantities(), *entry.lists.table])
+            raise Refusal("unknown_key", place=entry.place(key, value), key=value, hint=hint)
+        else:
+            columns.append(read_column(entry, key, value))
+    return tuple(columns)
 
 
 def one_column(entry: Entry, key: str) -> Column | None:

@@ -64,7 +64,7 @@ def _spans(grid: Grid) -> list[int]:
 
 def _columns_needed(block: Block) -> int:
     if isinstance(block, Beside):
-        needs = [max(map(_columns_needed, stack)) for stack in block.stacks]
+        needs = [max(map(_columns_needed, stack), default=3) for stack in block.stacks]
         together = sum(needs) + len(needs) - 1
         return together if together <= MOST_BESIDE else max(needs)
     return sum(_spans(block)) if isinstance(block, Grid) else 3
@@ -165,7 +165,7 @@ class Worksheet:
         return row + len(block.lines)
 
     def _beside(self, block: Beside, row: int, left: int, room: int) -> int:
-        needs = [max(map(_columns_needed, stack)) for stack in block.stacks]
+        needs = [max(map(_columns_needed, stack), default=3) for stack in block.stacks]
         gaps = [not all(isinstance(it, Chart) for it in walk(stack)) for stack in block.stacks[:-1]]
         spare = room - sum(gaps) - sum(needs)
         if spare < 0:
