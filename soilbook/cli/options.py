@@ -85,8 +85,9 @@ out = click.option(
     metavar="DIR",
     help="Where to write.",
 )
+recipe = click.option("--recipe", metavar="NAME|FILE", help="Default: the programme's report.toml, else annexes.")
 reporting = together(
-    click.option("--recipe", metavar="NAME|FILE", help="Default: the programme's report.toml, else annexes."),
+    recipe,
     click.option(
         "--format",
         "forms",

@@ -10,7 +10,9 @@ import click
 from soilbook import jobs
 from soilbook.catalogue import Selection, Store
 from soilbook.catalogue.importing import CHANGES, Imported, import_batch
+from soilbook.cli.options import selection_of
 from soilbook.cli.output import complain, inform, progress_bar, tell
+from soilbook.document.blocks import Report
 from soilbook.notices import Notice, Refusal
 from soilbook.sheets import Batch
 
@@ -74,6 +76,20 @@ def write_reports(
         written += paths
         failed += [(programme, result.error) for result in report.results.values() if result.error]
     return written, failed, complete
+
+
+def composed(db: str | None, programme: str, flags: dict[str, Any]) -> Report:
+    """The report that a command takes a table or figures from."""
+    selection = selection_of(flags)
+    with jobs.opened(db) as store:
+        return jobs.compose_report(store, programme, selection, **{name: it for name, it in flags.items() if it})
+
+
+def tell_failed(report: Report) -> bool:
+    """Whether any of its tests failed, and so is missing from its tables and charts."""
+    failed = [(result.sheet.programme, result.error) for result in report.results.values() if result.error]
+    tell_all(failed, [], several=False)
+    return bool(failed)
 
 
 def build(

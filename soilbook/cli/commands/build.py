@@ -8,19 +8,27 @@ from soilbook.cli import options
 @click.command("build")
 @options.paths
 @options.reporting
+@click.option("--watch", is_flag=True, help="Build again whenever a file is saved, until Ctrl-C.")
 @options.verbose
 @options.db
-def command(paths: tuple[str, ...], verbose: bool, db: str | None, **flags: Any) -> None:
+def command(paths: tuple[str, ...], watch: bool, verbose: bool, db: str | None, **flags: Any) -> None:
     """Import sheets, then write each programme's report."""
     from contextlib import closing
 
     from soilbook import jobs
     from soilbook.cli import steps
-    from soilbook.sheets import read_paths
+    from soilbook.sheets import Batch, read_paths
 
-    batch, selection = read_paths(paths), options.selection_of(flags)
-    if verbose:
-        steps.list_passed_over(batch)
-    with closing(jobs.store_for(batch, jobs.catalogue_path(db))) as store:
-        _, well = steps.build(store, batch, selection, **flags)
-    raise SystemExit(0 if well else 1)
+    selection, catalogue = options.selection_of(flags), jobs.catalogue_path(db)
+
+    def build(batch: Batch) -> bool:
+        if verbose:
+            steps.list_passed_over(batch)
+        with closing(jobs.store_for(batch, catalogue)) as store:
+            return steps.build(store, batch, selection, **flags)[1]
+
+    if not watch:
+        raise SystemExit(0 if build(read_paths(paths)) else 1)
+    from soilbook.cli.watching import Watcher
+
+    Watcher(paths, flags["recipe"], catalogue, flags["out"]).run(build)

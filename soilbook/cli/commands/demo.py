@@ -11,7 +11,8 @@ from soilbook.cli import options
 def command(out: Path, db: str | None) -> None:
     """Build the example programmes, and say what to open.
 
-    They are copied to DIR/input. A file that is already there is kept, with your edits.
+    They are copied to DIR/input, and the documents to fill to DIR/documents. A file that is already
+    there is kept, with your edits.
     """
     import shutil
     from contextlib import closing
@@ -22,11 +23,12 @@ def command(out: Path, db: str | None) -> None:
     from soilbook.installation import folder
     from soilbook.sheets import read_paths
 
-    examples, copy = folder("input"), out / "input"
-    for source in filter(Path.is_file, examples.rglob("*")):
-        if not (target := copy / source.relative_to(examples)).exists():
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, target)
+    copy, documents = out / "input", out / "documents"
+    for examples, place in ((folder("input"), copy), (folder("templates") / "documents", documents)):
+        for source in filter(Path.is_file, examples.rglob("*")):
+            if not (target := place / source.relative_to(examples)).exists():
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(source, target)
     catalogue = Path(db) if db else out / "soilbook.db"
     with closing(Store(catalogue, create=True)) as store:
         written, well = steps.build(store, read_paths([copy]), Selection(), quiet=True, forms=("pdf", "xlsx"), out=out)
@@ -34,4 +36,8 @@ def command(out: Path, db: str | None) -> None:
         first = max(written, key=lambda path: (path.suffix == ".pdf", path.stat().st_size))
         inform(f"\nOpen {first}, and the workbook beside it. The sheets are in {copy}.")
         inform(f"Change a reading there, then run: soilbook build {copy} -o {out} --db {catalogue}")
+        inform(
+            f"Fill a document: soilbook fill {documents / 'example.docx'} --programme malartic-2016 "
+            f"phosphogypsum-1985 -o {out / 'filled.docx'} --db {catalogue}"
+        )
     raise SystemExit(0 if well else 1)

@@ -1,0 +1,47 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from soilbook.cli import options
+
+
+@click.command("figures")
+@click.argument("programme")
+@click.option(
+    "--format",
+    "forms",
+    multiple=True,
+    default=["svg"],
+    callback=options.comma_list("svg", "pdf", "png"),
+    metavar="svg,pdf,png",
+    help="Default: svg.",
+)
+@click.option("--width", type=float, default=150, show_default=True, metavar="MM", help="From 50 to 500.")
+@click.option(
+    "--out",
+    "-o",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="out/figures",
+    show_default=True,
+    metavar="DIR",
+    help="Where to write.",
+)
+@options.recipe
+@options.lang
+@options.selecting("method", "sample", "test")
+@options.db
+def command(programme: str, forms: tuple[str, ...], width: float, out: Path, db: str | None, **flags: Any) -> None:
+    """Write each chart of a report as a file of its own."""
+    from soilbook.cli import steps
+    from soilbook.cli.output import progress_bar
+    from soilbook.document.finding import NARROWEST, WIDEST
+    from soilbook.render.exports import write_figures
+
+    if not NARROWEST <= width <= WIDEST:
+        raise click.BadParameter(f"give it in mm, from {NARROWEST} to {WIDEST}.", param_hint="--width")
+    report = steps.composed(db, programme, flags)
+    with progress_bar(programme) as progress:
+        paths = write_figures(report, programme, forms, width, out, progress)
+    click.echo("\n".join(map(str, paths)))
+    raise SystemExit(1 if steps.tell_failed(report) else 0)

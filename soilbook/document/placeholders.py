@@ -1,0 +1,272 @@
+"""All that the placeholders of a user's own document may call (docs/tables-and-figures.md)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from soilbook.analysis import Result
+from soilbook.catalogue import Programme, Selection, Store
+from soilbook.document.blocks import Cell, Chart, Grid, Report
+from soilbook.document.cells import DASH, Shown, number_cell, precision_for, value_cell
+from soilbook.document.compose import compose, in_order
+from soilbook.document.finding import NARROWEST, WIDEST, charts_of, named_table, tables_of
+from soilbook.glossary import Precision, quantities, round_half_away, show
+from soilbook.glossary.units import show_unit
+from soilbook.methods import all_methods
+from soilbook.notices import Notice, Refusal, suggestion
+from soilbook.rules import WHOLE_TEST
+from soilbook.sheets.programmes import PROGRAMME
+
+# Jinja's sandbox hides what starts with an underscore, so a template cannot reach soilbook's objects through these.
+
+
+class Number(float):
+    """Unrounded in sums and comparisons, rounded when printed."""
+
+    _cell: Cell
+
+    def __str__(self) -> str:
+        return self._cell.text + self._cell.aside
+
+
+class Missing(str):
+    """Prints as a dash, and is false."""
+
+    def __bool__(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True, repr=False)
+class Inserted:
+    """A table or a figure."""
+
+    _block: Grid | Chart
+    _name: str = ""
+    _width: float = 0  # mm
+
+    def __str__(self) -> str:
+        raise Refusal("fill_block_as_text")
+
+
+@dataclass(frozen=True, repr=False)
+class Subject:
+    """A test, a row of one of its tables, or a programme. `subject.key` is that number or text."""
+
+    _sources: "Sources"
+    _programme: Programme
+    _result: Result | None = None
+    _table: str = WHOLE_TEST
+    _row: int = 0
+
+    __iter__ = None
+
+    def __getitem__(self, key: str) -> Any:
+        return self._sources.number(self, key)
+
+    def __str__(self) -> str:
+        return self._result.test if self._result else self._programme.name
+
+
+def _number(cell: Cell) -> Number:
+    number = Number(cell.number or 0)
+    number._cell = cell
+    return number
+
+
+def _described(subject: Subject) -> dict[str, Any]:
+    """What is known of a test besides its quantities: its ids, its tags, and its sample's and programme's fields."""
+    programme, result = subject._programme, subject._result
+    tags = [key for fields in programme.samples.values() for key in fields if key.startswith("tag ")]
+    known = dict.fromkeys([*PROGRAMME.all_keys(), *tags]) | programme.fields | {"programme": programme.name}
+    if not result:
+        return known
+    own = {f"tag {name}": cell.value for name, cell in result.sheet.tags.items()}
+    ids = {"test": result.test, "method": result.method_name, "row": subject._row + 1}
+    return known | programme.samples.get(result.sheet.text("sample"), {}) | own | ids
+
+
+class Sources:
+    """The programmes that one document draws on. Tests are analysed, and reports composed, when first asked for."""
+
+    def __init__(self, store: Store, names: Sequence[str], recipe: str = "", lang: str = "") -> None:
+        self.store, self.recipe = store, recipe
+        self.programmes = {name: store.programme(name) for name in names}
+        self.lang = lang or str(self.programmes[names[0]].fields.get("language", "en"))
+        self.sheets = {sheet.id: sheet for name in self.programmes for sheet in store.sheets(name)}
+        self.analyser = store.analyser(self.sheets.values())
+        self.warnings: list[Notice] = []
+        self.errors: list[tuple[str, Notice]] = []  # of the failed tests that a list or a table has left out
+        self._reports: dict[str, Report] = {}
+
+    def calls(self) -> dict[str, Any]:
+        names = ("value", "number", "has", "test", "tests", "rows", "programme", "table", "figure")
+        return {name: getattr(self, name) for name in names} | {
+            "label": lambda key: Shown(key).name(self.lang),
+            "symbol": lambda key: Shown(key).name(self.lang, symbol=True),
+            "unit": lambda key: show_unit(Shown(key).shown_unit, self.lang),
+        }
+
+    def rounded(self, number: float, decimals: int = 0) -> Any:
+        """In place of Jinja's `round`, which takes a half to the even digit and drops trailing zeros."""
+        if isinstance(number, Missing):
+            return number
+        return _number(number_cell(round_half_away(number, decimals), Precision(decimals, "f"), self.lang))
+
+    def _one(self, name: str, found: list[tuple[str, str]]) -> tuple[str, str]:
+        if len(found) > 1:
+            raise Refusal("fill_ambiguous", name=name, names=[":".join(it) for it in found])
+        return found[0]
+
+    def _subject(self, result: Result) -> Subject:
+        return Subject(self, self.programmes[result.sheet.programme], result)
+
+    def test(self, name: "str | Subject") -> Subject:
+        if isinstance(name, Subject):
+            return name
+        name = str(name)
+        if not (found := [it for it in self.sheets if name in (it[1], ":".join(it))]):
+            known = (":".join(it) if ":" in name else it[1] for it in self.sheets)
+            raise Refusal("unknown_test", name=name, programme=list(self.programmes), hint=suggestion(name, known))
+        sheet = self.sheets[self._one(name, found)]
+        result = self.analyser.result(sheet)
+        if result.error:
+            raise Refusal("fill_test_failed", test=name, where=result.error.place, cause=result.error)
+        if retest := self.analyser.replaced_by(sheet):
+            self.warnings.append(Notice("fill_test_replaced", test=name, retest=retest))
+        if result.excluded:
+            self.warnings.append(Notice("fill_test_excluded", test=name, reason=sheet.text("excluded")))
+        return self._subject(result)
+
+    def programme(self, name: str = "") -> Subject:
+        if name and name not in self.programmes:
+            raise Refusal("fill_programme_not_given", name=name, hint=suggestion(name, self.programmes))
+        return Subject(self, self.programmes[name or next(iter(self.programmes))])
+
+    def tests(
+        self, method: Any = (), *, programme: Any = (), sample: Any = (), test: Any = (), where: str = ""
+    ) -> list[Subject]:
+        """Those that count: not failed, excluded or replaced. A pattern that fits nothing is probably misspelt."""
+        asked = {"method": method, "programme": programme, "sample": sample, "test": test}
+        patterns = {
+            f"{kind}s": tuple(map(str, it if isinstance(it, list | tuple) else [it])) for kind, it in asked.items()
+        }
+        for kind, pattern in ((name, it) for name in asked for it in patterns[f"{name}s"]):
+            alone: dict[str, Any] = {f"{kind}s": (pattern,)}
+            absent = not any(map(Selection(**alone).holds, self.sheets.values()))
+            if absent and not (kind == "method" and pattern in all_methods()):
+                known = (getattr(sheet, kind, None) or sheet.text(kind) for sheet in self.sheets.values())
+                raise Refusal("fill_nothing_fits", kind=kind, name=pattern, hint=suggestion(pattern, known))
+        chosen: dict[str, Any] = patterns
+        selection = Selection(**chosen, where=where)
+        sheets = [sheet for sheet in self.sheets.values() if selection.holds(sheet, self.store)]
+        results = in_order([self.analyser.result(sheet) for sheet in sheets if not self.analyser.replaced_by(sheet)])
+        self.errors += [(result.sheet.programme, result.error) for result in results if result.error]
+        results.sort(key=lambda result: list(self.programmes).index(result.sheet.programme))
+        return [self._subject(result) for result in results if not result.error and not result.excluded]
+
+    def rows(self, test: "str | Subject", table: str) -> list[Subject]:
+        subject = self.test(test)
+        result = subject._result
+        known = [name for name in result.method.keys if name and not result.is_logged(name)] if result else []
+        if not result or table not in known:
+            raise Refusal("unknown_report_table", name=table, hint=suggestion(table, known), known=known)
+        return [replace(subject, _table=table, _row=row) for row, used in enumerate(result.table(table).used) if used]
+
+    def _cell(self, subject: Subject, key: str, unit: str | None, precision: Any) -> tuple[Cell, Notice]:
+        """With the reason, should it have no value. A row has its test's values too."""
+        result, described = subject._result, _described(subject)
+        known = list(described)
+        if result:
+            method = result.method
+            for table in dict.fromkeys((subject._table, WHOLE_TEST)):
+                known += (keys := quantities() if method.any_quantity else method.keys[table])
+                row = subject._row if table else 0
+                if key in keys and (result.get(key, table, row) is not None or key not in described):
+                    shown = Shown(key, unit, precision)
+                    digits = precision_for(shown, result, table, range(len(result.table(table))) if table else [0])
+                    return value_cell(shown, result, table, row, self.lang, digits), result.reason(key, table, row)
+        if key not in described:
+            raise Refusal("fill_unknown_key", key=key, subject=str(subject), hint=suggestion(key, known))
+        return self._described_cell(key, described[key], unit, precision), Notice("not_given")
+
+    def _described_cell(self, key: str, value: Any, unit: str | None, precision: Any) -> Cell:
+        if value is None:
+            return Cell(DASH, "missing")
+        if isinstance(value, str):
+            return Cell(show(key, value, self.lang) if key in quantities() and key != "method" else value)
+        if key not in quantities() or key == "row":
+            return number_cell(value, Precision.parse("12g" if precision is None else precision), self.lang)
+        shown = Shown(key, unit, precision)
+        return number_cell(shown.converted(float(value)), shown.default_precision(), self.lang, unit=shown.shown_unit)
+
+    def _value(self, with_unit: bool, test: Any, key: str, unit: str | None = None, precision: Any = None) -> Any:
+        subject = self.test(test)
+        cell, reason = self._cell(subject, str(key), unit, precision)
+        if cell.role == "missing":
+            row = f" ({subject._table} {subject._row + 1})" if subject._table else ""
+            self.warnings.append(Notice("fill_no_value", key=key, subject=f"{subject}{row}", reason=reason))
+            return Missing(DASH)
+        # A range or a bound is text, but has a unit all the same.
+        own = cell.unit or (Shown(key, unit).shown_unit if cell.right and any(map(str.isdigit, cell.text)) else "")
+        suffix = "\u00a0" * (own != "deg") + show_unit(own, self.lang) if with_unit and own else ""
+        return cell.text + suffix if cell.number is None else _number(replace(cell, aside=suffix, role="computed"))
+
+    def value(self, test: Any, key: str, unit: str | None = None, precision: Any = None) -> Any:
+        return self._value(True, test, key, unit, precision)
+
+    def number(self, test: Any, key: str, unit: str | None = None, precision: Any = None) -> Any:
+        return self._value(False, test, key, unit, precision)
+
+    def has(self, test: Any, key: str) -> bool:
+        subject = self.test(test)
+        try:
+            return self._cell(subject, key, None, None)[0].role != "missing"
+        except Refusal:
+            if key not in quantities() and not key.startswith("tag "):
+                raise
+            return False
+
+    def _report(self, name: str) -> Report:
+        if name not in self._reports:
+            self._reports[name] = compose(self.store, name, recipe=self.recipe, lang=self.lang, selection=Selection())
+        return self._reports[name]
+
+    def _searched(self, name: str) -> tuple[list[str], str]:
+        """The programmes that a name may be in, and the name without its `programme:`."""
+        for programme in self.programmes:
+            if name.startswith(f"{programme}:"):
+                return [programme], name[len(programme) + 1 :]
+        return list(self.programmes), name
+
+    def _find(self, name: str, blocks_of: Any, refuse: Any) -> tuple[str, Any]:
+        programmes, name = self._searched(str(name))
+        blocks = {(it, key): block for it in programmes for key, block in blocks_of(self._report(it)).items()}
+        refuse(dict.fromkeys(key for _, key in blocks), name)
+        programme, _ = found = self._one(name, [it for it in blocks if it[1] == name])
+        self.errors += [(programme, it.error) for it in self._report(programme).results.values() if it.error]
+        return "-".join(found), blocks[found]
+
+    def table(self, name: str) -> Inserted:
+        return Inserted(self._find(name, tables_of, named_table)[1])
+
+    def figure(self, name: str, test: Any = None, width: float = 150) -> Inserted:
+        if not NARROWEST <= width <= WIDEST:
+            raise Refusal("fill_figure_width", least=NARROWEST, most=WIDEST)
+        if test is None:
+            stem, chart = self._find(name, partial(_charts, ""), _named_chart)
+            return Inserted(chart, stem, width)
+        subject = self.test(test)
+        programme = subject._programme.name
+        chart = _named_chart(_charts(str(subject), self._report(programme)), name)
+        return Inserted(chart, f"{programme}-{subject}-{name}", width)
+
+
+def _charts(test: str, report: Report) -> dict[str, Chart]:
+    return {it.name: chart for it, chart in charts_of(report).items() if it.test == test}
+
+
+def _named_chart(charts: dict[str, Chart], name: str) -> Chart:
+    if name not in charts:
+        raise Refusal("unknown_report_chart", name=name, hint=suggestion(name, charts), known=list(charts) or [DASH])
+    return charts[name]

@@ -1,0 +1,113 @@
+"""Tables and text as Word's own elements."""
+
+import io
+import re
+from copy import deepcopy
+from typing import Any
+
+import docx
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement, parse_xml
+from docx.oxml.ns import nsdecls
+from docx.shared import Mm, Pt
+from docx.table import Table
+from docx.text.paragraph import Paragraph
+from docx.text.run import Run
+
+from soilbook.document.blocks import SUB, SUP, Cell, Grid, runs
+from soilbook.render.exports.cells import legend_lines, pieces, words
+
+POINTS = 9  # of a table, unless its placeholder has a size of its own
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_NO_PARENT: Any = None
+
+
+def _element(xml: str) -> Any:
+    return parse_xml(re.sub(r"^<[\w:]+", rf"\g<0> {nsdecls('w')}", xml))
+
+
+def _rules(tag: str, **eighths: int) -> Any:
+    sides = "".join(f'<w:{side} w:val="single" w:sz="{size}" w:color="auto"/>' for side, size in eighths.items())
+    return _element(f"<w:{tag}>{sides}</w:{tag}>")
+
+
+def text_runs(text: str, properties: Any = None) -> list[Run]:
+    """Runs with real subscripts, each with a copy of a run's properties."""
+    found = []
+    for mark, piece in runs(text):
+        element: Any = OxmlElement("w:r")
+        if properties is not None:
+            element.append(deepcopy(properties))
+        found.append(run := Run(element, _NO_PARENT))
+        run.text = _NOT_XML.sub(" ", piece.replace("\r\n", "\n"))
+        if mark == SUB:
+            run.font.subscript = True
+        elif mark == SUP:
+            run.font.superscript = True
+    return found
+
+
+def _write(paragraph: Paragraph, cell: Cell, properties: Any, heading: bool = False) -> None:
+    form = paragraph.paragraph_format
+    form.space_before = form.space_after = Pt(1.5)
+    form.line_spacing, form.first_line_indent, form.keep_with_next = 1, Pt(0), heading
+    paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if cell.right else WD_ALIGN_PARAGRAPH.LEFT
+    for run in text_runs(f"{cell.text}\n({cell.aside})" if heading and cell.aside else words(cell), properties):
+        run.font.size = run.font.size or Pt(POINTS)
+        run.bold, run.italic = heading or cell.bold or run.bold, cell.excluded or run.italic
+        paragraph._p.append(run._r)
+
+
+def _paragraph(text: str, properties: Any) -> Any:
+    element: Any = OxmlElement("w:p")
+    _write(Paragraph(element, _NO_PARENT), Cell(text), properties)
+    return element
+
+
+def _table(grid: Grid, widths: list[float], properties: Any) -> Any:
+    twips = [Mm(width).twips for width in widths]
+    columns = "".join(f'<w:gridCol w:w="{it}"/>' for it in twips)
+    margins = '<w:tblCellMar><w:left w:w="55" w:type="dxa"/><w:right w:w="55" w:type="dxa"/></w:tblCellMar>'
+    size = f'<w:tblW w:w="{sum(twips)}" w:type="dxa"/>'
+    element = _element(f"<w:tbl><w:tblPr>{size}{margins}</w:tblPr><w:tblGrid>{columns}</w:tblGrid></w:tbl>")
+    element.tblPr.insert(1, _rules("tblBorders", top=8, bottom=8))
+    table = Table(element, _NO_PARENT)
+    for cells in filter(None, (grid.header, *grid.rows, *grid.footer)):
+        heading, row, at = cells is grid.header, table.add_row(), 0
+        row._tr.get_or_add_trPr().extend(map(OxmlElement, ["w:cantSplit", *["w:tblHeader"] * heading]))
+        places = row.cells
+        for cell in cells:
+            place = places[at].merge(places[at + cell.span - 1]) if cell.span > 1 else places[at]
+            _write(place.paragraphs[0], cell, properties, heading)
+            if heading:
+                place._tc.get_or_add_tcPr().extend(
+                    [_rules("tcBorders", bottom=4), _element('<w:vAlign w:val="bottom"/>')]
+                )
+            at += cell.span
+    return element
+
+
+def table_elements(grid: Grid, lang: str, width: float, properties: Any = None) -> list[Any]:
+    """The table, cut to a width in mm, and its legend. Word would join two tables with no paragraph between them."""
+    points = properties.sz_val.pt if properties is not None and properties.sz_val else POINTS
+    elements = []
+    for piece, shares in pieces(grid, width, points):
+        elements += [_table(piece, [share * width for share in shares], properties), _paragraph("", properties)]
+    legend = [_paragraph(line, properties) for line in legend_lines(grid, lang)]
+    return elements[:-1] + legend if legend else elements
+
+
+def table_document(grid: Grid, lang: str) -> bytes:
+    document = docx.Document()
+    document.core_properties.author = document.core_properties.comments = ""
+    document.styles["Normal"].font.name = "Calibri"
+    section = document.sections[0]
+    section.page_width, section.page_height = Mm(210), Mm(297)
+    section.left_margin = section.right_margin = Mm(25)
+    if grid.title:
+        document.add_paragraph(style="Caption")._p.extend(run._r for run in text_runs(grid.title))
+    for element in table_elements(grid, lang, 160):
+        section._sectPr.addprevious(element)
+    output = io.BytesIO()
+    document.save(output)
+    return output.getvalue()

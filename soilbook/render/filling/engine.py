@@ -1,0 +1,116 @@
+"""Runs a document's text in Jinja's sandbox.
+
+A placeholder leaves a numbered token, which each format then replaces in its own way. So no value is ever read as
+markup or as a template, and a number reaches a worksheet as a number.
+"""
+
+import math
+import re
+import traceback
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from jinja2 import StrictUndefined, TemplateError, TemplateSyntaxError, Undefined, nodes, pass_context
+from jinja2.sandbox import SandboxedEnvironment
+
+from soilbook.document.blocks import Cell, flat
+from soilbook.document.cells import DASH, number_cell
+from soilbook.document.placeholders import Inserted, Number, Sources, Subject
+from soilbook.glossary import Precision
+from soilbook.notices import Notice, Place, Refusal, suggestion
+
+# Unicode keeps these characters for a program's own use, and XML allows them.
+START, END, SPARE = "\ufdd0", "\ufdd1", "\ufdd2"
+_TOKEN = re.compile(f"{START}([0-9]+){END}")
+TAG = re.compile(r"\{\{.*?\}\}|\{%.*?%\}", re.DOTALL)
+_CURLY = re.compile(r"«\s*|\s*»|[“”„]")
+Filled = Cell | Inserted
+
+
+def straight_quotes(text: str) -> str:
+    """Inside placeholders, undoes what Word and LibreOffice do to quotation marks as they are typed."""
+    return TAG.sub(lambda tag: re.sub("[‘’]", "'", _CURLY.sub('"', tag[0])), text)
+
+
+def _line(error: BaseException) -> int:
+    if isinstance(error, TemplateSyntaxError):
+        return error.lineno
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == "<template>"]
+    return frames[-1].lineno or 1 if frames else 1
+
+
+class Filler:
+    def __init__(self, sources: Sources, file: str) -> None:
+        self.sources, self.lang, self.place = sources, sources.lang, Place(file)
+        self.met_placeholder = False
+        self._values: list[Filled] = []
+
+    def _filled(self, value: Any) -> Filled:
+        if isinstance(value, Inserted):
+            return value
+        if isinstance(value, Number):
+            return value._cell
+        if isinstance(value, str | bool | Subject | Undefined):
+            # A macro's text holds tokens of its own.
+            return Cell(str(value))
+        if isinstance(value, float | int) and math.isfinite(value):
+            return number_cell(value, Precision(12), self.lang)
+        if value is None:
+            return Cell(DASH)
+        raise Refusal("fill_not_printable")
+
+    def _environment(self, **syntax: Any) -> SandboxedEnvironment:
+        @pass_context
+        def finalize(_: Any, value: Any) -> str:
+            if isinstance(value, str) and _TOKEN.search(value):
+                return value
+            self._values.append(self._filled(value))
+            return f"{START}{len(self._values) - 1}{END}"
+
+        # No comments: `{#` opens a LaTeX argument and a Markdown anchor, and each format has comments of its own.
+        syntax |= {"comment_start_string": SPARE * 3, "keep_trailing_newline": True}
+        environment = SandboxedEnvironment(undefined=StrictUndefined, finalize=finalize, **syntax)
+        environment.filters["round"] = self.sources.rounded
+        return environment
+
+    def render(self, source: str, place_of: Callable[[int], Place], **syntax: Any) -> str:
+        """`place_of` says where in the document a line of the source is."""
+        environment, calls = self._environment(**syntax), self.sources.calls()
+        self.met_placeholder |= environment.variable_start_string in source or environment.block_start_string in source
+        try:
+            tree = environment.parse(source)
+            for node in tree.find_all((nodes.Include, nodes.Import, nodes.FromImport, nodes.Extends)):
+                raise Refusal("fill_no_other_file", place=place_of(node.lineno))
+            return environment.from_string(tree).render(calls)
+        except Refusal as refusal:
+            refusal.notice.place = refusal.notice.place or place_of(_line(refusal))
+            raise
+        except (
+            TemplateError,
+            ArithmeticError,
+            AttributeError,
+            LookupError,
+            MemoryError,
+            RecursionError,
+            TypeError,
+            ValueError,
+        ) as error:
+            cause = re.sub(r"Sources\.(calls\.<locals>\.)?", "", str(error)).rstrip(".") or type(error).__name__
+            hint = Notice("nothing")
+            if missing := re.match(r"'(\w+)' is undefined", cause):
+                own = (it.name for it in tree.find_all(nodes.Name) if it.ctx != "load")
+                hint = suggestion(missing[1], {*calls, *own} - {missing[1]})
+            raise Refusal("template_fault", place=place_of(_line(error)), cause=cause, hint=hint) from error
+
+    def pieces(self, output: str) -> Iterator[str | Filled]:
+        """The template's own text, and what its placeholders gave."""
+        for position, piece in enumerate(_TOKEN.split(output)):
+            if piece:
+                yield self._values[int(piece)] if position % 2 else piece
+
+    def as_text(self, output: str, place: Place) -> str:
+        """For where there can be no formatting."""
+        pieces = list(self.pieces(output))
+        if any(isinstance(piece, Inserted) for piece in pieces):
+            raise Refusal("fill_block_as_text", place=place)
+        return "".join(flat(it.text + it.aside) if isinstance(it, Cell) else str(it) for it in pieces)
