@@ -10,7 +10,7 @@ from itertools import groupby
 from soilbook.analysis import Result
 from soilbook.catalogue import Programme, Selection, Store
 from soilbook.document.blocks import Block, Page, Part, Report, Section, TestId, Text
-from soilbook.document.flow import is_wide, named, paragraphs, run_on
+from soilbook.document.flow import Flow, named, paragraphs
 from soilbook.document.pages import Pages, method_title
 from soilbook.document.recipes import Item, Recipe, SectionAsked, read_recipe
 from soilbook.document.summary import summary_page
@@ -156,19 +156,16 @@ class _Composer:
 
     def section(self, asked: SectionAsked) -> Section:
         label = say("annex", self.lang, label=asked.label) if asked.label else ""
-        made = [(piece, item) for item in asked.items for piece in self._item(item, asked)]
-        if self.narrowed and all(item.show == "text" for _, item in made):
+        made = [(item, list(self._item(item, asked))) for item in asked.items]
+        if self.narrowed and not any(pieces for item, pieces in made if item.show != "text"):
             return Section(asked.title, (), label)
-        parts: list[Part] = []
-        heading = " · ".join(filter(None, (label, asked.title)))
-        waiting = [(Page(heading, heading, tuple(paragraphs(asked.text))), False)] if asked.text else []
-        for piece, item in made:
-            if isinstance(piece, Page):
-                waiting.append((piece, is_wide(piece) if item.landscape is None else item.landscape))
-            else:
-                parts += (*run_on(waiting), piece)
-                waiting = []
-        return Section(asked.title, (*parts, *run_on(waiting)), label)
+        flow = Flow()
+        if asked.text:
+            flow.add(Page(asked.title or label, asked.title or label, tuple(paragraphs(asked.text))))
+        for item, pieces in made:
+            for piece in pieces:
+                flow.add(piece, item.landscape, join=item.join and piece is pieces[0])
+        return Section(asked.title, flow.parts(), label)
 
     def rest(self) -> Iterator[Section]:
         left = [result for result in self.results if result.sheet.id not in self.shown]

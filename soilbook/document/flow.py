@@ -2,9 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
 
 from soilbook.document.blocks import Beside, Block, Chart, Grid, Page, Part, Text, flat, walk
 
@@ -40,15 +39,29 @@ def _least_width(grid: Grid) -> float:
     return sum(min(30, max(map(len, column))) * LETTER + PADDING for column in words)
 
 
-def is_wide(page: Page) -> bool:
+def _is_wide(page: Page) -> bool:
     return any(isinstance(block, Grid) and _least_width(block) > UPRIGHT_WIDTH - 12 for block in page.blocks)
 
 
-def run_on(pages: Sequence[tuple[Page, bool]]) -> Iterator[Part]:
-    """Of pages that each say whether they lie on their side. A page of text alone lies like the next."""
-    turned = [landscape for _, landscape in pages]
-    for at in reversed(range(len(pages) - 1)):
-        if all(isinstance(block, Text) for block in pages[at][0].blocks):
-            turned[at] = turned[at + 1]
-    for landscape, run in groupby(zip(turned, pages, strict=True), key=lambda it: it[0]):
-        yield Part(tuple(page for _, (page, _) in run), landscape)
+def _is_text(part: Part) -> bool:
+    return all(not page.test and all(isinstance(it, Text) for it in page.blocks) for page in part.pages)
+
+
+class Flow:
+    """Gathers a section's parts. Views that lie the same way run on; sheets start a new page."""
+
+    def __init__(self) -> None:
+        self._parts: list[Part] = []
+
+    def add(self, piece: Page | Part, landscape: bool | None = None, join: bool = False) -> None:
+        if isinstance(piece, Page):
+            piece = Part((piece,), _is_wide(piece) if landscape is None else landscape)
+        if self._parts:
+            last = self._parts[-1]
+            views = not any(page.test for page in (last.pages[-1], piece.pages[0]))
+            if (views or join) and (last.landscape == piece.landscape or _is_text(last) or _is_text(piece)):
+                piece = Part((*self._parts.pop().pages, *piece.pages), last.landscape or piece.landscape)
+        self._parts.append(piece)
+
+    def parts(self) -> tuple[Part, ...]:
+        return tuple(self._parts)

@@ -21,10 +21,10 @@ DEFAULT = "annexes"
 _RECIPE_KEYS = ("title", "section", "summary", "rest", "per_page", "precision", "lists", "for_client")
 _SECTION_KEYS = ("label", "title", "text", "item")
 _SELECTION_KEYS = ("programme", "method", "sample", "specimen", "test", "where", "excluded")
-_VIEW_KEYS = ("show", "name", "title", "text", "optional", "landscape", *_SELECTION_KEYS)
+_VIEW_KEYS = ("show", "name", "title", "text", "optional", "landscape", "join", *_SELECTION_KEYS)
 _OTHER_KINDS = {
-    "sheets": ("show", "title", "variant", "per_page", "group", "order", *_SELECTION_KEYS),
-    "text": ("show", "title", "text"),
+    "sheets": ("show", "title", "variant", "per_page", "join", "group", "order", *_SELECTION_KEYS),
+    "text": ("show", "title", "text", "join"),
 }
 
 
@@ -40,6 +40,7 @@ class Item:
     excluded: bool = True  # whether excluded tests are shown
     optional: bool = False  # with nothing to show it is left out, where another says why
     landscape: bool | None = None
+    join: bool = False  # it runs on from the item before, even where one of them is a sheet
     variant: str = ""
     per_page: int = 0
     arrangement: Arrangement = Arrangement()  # noqa: RUF009
@@ -90,6 +91,7 @@ def _item(entry: Entry) -> Item:
         excluded=entry.flag("excluded", default=True),
         optional=entry.flag("optional"),
         landscape=entry.flag("landscape") if "landscape" in entry.table else None,
+        join=entry.flag("join"),
         variant=entry.words("variant"),
         per_page=entry.count("per_page", most=12),
         arrangement=Arrangement.read(entry) if show == "sheets" else Arrangement(),

@@ -20,12 +20,12 @@ def _has_headline(record: Record) -> bool:
 
 
 def _other_keys(result: Result) -> list[str]:
-    """For a test with no headline: its first results or, failing those, what was entered."""
+    """For a test with no headline: its first results or, where nothing is computed, what was entered."""
     own = [row for row in result.rows() if not row.table and row.quantity not in COMMON_FIELDS]
-    for origins in ({"computed", "picked"}, {"entered", "linked"}):
-        if keys := [row.quantity for row in own if row.origin in origins]:
-            return keys[:MOST_OTHERS]
-    return []
+    keys = [row.quantity for row in own if row.origin in {"computed", "picked"}]
+    if not any(row.origin == "computed" for row in result.rows()):
+        keys = [row.quantity for row in own if row.origin != "default"]
+    return keys[:MOST_OTHERS]
 
 
 def _contents(result: Result, lang: str) -> Cell:

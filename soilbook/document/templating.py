@@ -21,11 +21,23 @@ from jinja2 import (
 from jinja2.sandbox import SandboxedEnvironment
 
 from soilbook.document.blocks import Block, Cell, Text
+from soilbook.document.charts import Plot
 from soilbook.installation import folder
 from soilbook.notices import Notice, Place, Refusal, suggestion
 
 _blocks: ContextVar[list[Block]] = ContextVar("blocks")
 _TOKEN = re.compile("\x00([0-9]+)\x00")
+_OPEN_MODULES = (
+    "builtins",
+    "types",
+    "jinja2",
+    "markupsafe",
+    "soilbook.methods",
+    "soilbook.document",
+    "soilbook.glossary",
+    "soilbook.notices",
+)
+_OF_ARRAYS = {"size", "shape", "min", "max", "mean", "sum", "any", "all", "tolist"}
 
 
 def stack(items: Any) -> Iterator[Block]:
@@ -54,11 +66,22 @@ def _finalize(value: Any) -> Any:
     return "".join(f"\x00{number}\x00" for number in range(first, len(found)))
 
 
+class Sandbox(SandboxedEnvironment):
+    """Jinja's own lets an array write a file, and a result lead to its sheet's. This one opens plain values only."""
+
+    def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+        module = type(obj).__module__
+        if module.startswith("numpy"):
+            return attr in _OF_ARRAYS
+        plain = module.startswith(_OPEN_MODULES) and not isinstance(obj, Plot)
+        return plain and super().is_safe_attribute(obj, attr, value)
+
+
 @cache
 def environment(own: tuple[tuple[str, str], ...] = ()) -> SandboxedEnvironment:
     """`own` holds the user's templates by name, which win over soilbook's."""
     loader = ChoiceLoader([DictLoader(dict(own)), FileSystemLoader(folder("templates"))])
-    return SandboxedEnvironment(
+    return Sandbox(
         loader=loader, undefined=StrictUndefined, finalize=_finalize, extensions=["jinja2.ext.do"], auto_reload=False
     )
 

@@ -274,4 +274,6 @@ def plotted(columns: Sequence[Column], entry: Entry, key: str) -> tuple[Column, 
 def shared_axis(columns: Sequence[Column], lang: str) -> AxisAsked:
     if len({column.key for column in columns}) == 1:
         return columns[0].asked_axis(lang) if len(columns) == 1 else replace(columns[0].axis, label="")
-    return replace(columns[0].axis, label=", ".join(Column.of(it.key).name(lang, symbol=True) for it in columns))
+    names = ", ".join(Column.of(it.key).name(lang, symbol=True) for it in columns)
+    # The legend has the names that would not fit.
+    return replace(columns[0].axis, label=names if len(names) <= 40 else say("label_value", lang))

@@ -113,7 +113,9 @@ class Overlay:
         alike: dict[object, list[tuple[str, Chart]]] = {}
         for label, chart in found:
             if self.each or chart.y.names:
-                yield replace(chart, title=" · ".join(filter(None, (group, label, chart.title))))
+                yield replace(
+                    chart, title=" · ".join(filter(None, (group, label, chart.title if len(self.chart) > 1 else "")))
+                )
             else:
                 alike.setdefault((chart.name, _axes(chart)), []).append((label, chart))
         yield from (replace(merged(charts, lang), title=group) for charts in alike.values())
@@ -128,7 +130,8 @@ class Overlay:
                 own = [it for it in walk(setting.pages.page(record.result).blocks) if isinstance(it, Chart)]
                 drawn |= {chart.name for chart in own if chart.name}
                 wanted = [chart for name in self.chart for chart in own if chart.name == name]
-                found += [(self._name(record, setting), chart) for chart in wanted]
+                alone = self.each and len(records) == 1 and not self.label
+                found += [("" if alone else self._name(record, setting), chart) for chart in wanted]
                 left_out += [] if wanted else [record.result.test]
             charts += self._combined(group, found, setting.lang)
         self._check(records, drawn, setting)

@@ -35,7 +35,7 @@ def _guides(lines: dict[str, Any], lang: str) -> list[Series]:
 
 
 def _zones(end: float) -> list[Mark]:
-    far = (HIGH_LIMIT + end) / 2 + 10
+    far = (HIGH_LIMIT + end) / 2
     zones = [(far, 0.82 * far - 11, "CH"), (far, 0.36 * (far - 20), "MH")]
     zones += [(45, 28, "CL"), (44, 5, "ML"), (10, 9.5, "CL-ML")] if end <= 140 else []
     return [Mark(*zone, lines=False) for zone in zones]

@@ -59,7 +59,12 @@ def summary_grid(records: Sequence[Record], columns: Sequence[Column], setting: 
         return Grid(tuple(rows), header)
     header, *rows = zip(*lines, strict=True)
     keys = [column.key for column, _ in filled]
-    return Grid(tuple(rows), header, lead=keys.index("test") + 1 if "test" in keys[:3] else 1)
+    lead = keys.index("test") + 1 if "test" in keys[:3] else 1
+    # What names a row stands on the left, even if it is a number.
+    header, *rows = (
+        tuple(replace(it, right=it.right and at >= lead) for at, it in enumerate(row)) for row in (header, *rows)
+    )
+    return Grid(tuple(rows), header, lead=lead)
 
 
 def no_values(columns: Sequence[Column], records: Sequence[Record], lang: str) -> NoResult:
