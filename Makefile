@@ -6,7 +6,7 @@ BIN := .venv/bin
 demo: .venv/.installed pango
 	$(BIN)/soilbook demo
 
-test: .venv/.installed-test pango
+test: .venv/.installed-test .venv/ags4/.installed pango
 	$(BIN)/pytest -n auto --dist loadfile
 
 lint: .venv/.installed-lint
@@ -23,6 +23,12 @@ $(BIN)/python:
 
 .venv/.installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@
+
+# The checker that judges AGS files in the tests needs an older pandas, so it has an environment of its own.
+.venv/ags4/.installed: | $(BIN)/python
+	$(PYTHON) -m venv .venv/ags4
+	.venv/ags4/bin/python -m pip install --quiet "python-ags4>=1.2,<2"
 	touch $@
 
 # WeasyPrint loads Pango when it is imported.

@@ -8,18 +8,30 @@ from soilbook.cli import options
 
 @click.command("export")
 @click.argument("programme")
-@click.option("--format", "form", type=click.Choice(["sheets"]), default="sheets", help="Default: sheets.")
-@click.option("--out", "-o", required=True, type=click.Path(path_type=Path), metavar="PATH", help="A new folder.")
+@click.option("--format", "form", type=click.Choice(["sheets", "ags4"]), default="sheets", help="Default: sheets.")
+@click.option(
+    "--out",
+    "-o",
+    required=True,
+    type=click.Path(path_type=Path),
+    metavar="PATH",
+    help="A new folder for sheets; a file for ags4.",
+)
 @options.selecting("method", "sample", "specimen", "test")
 @options.db
 def command(programme: str, form: str, out: Path, db: str | None, **flags: Any) -> None:
     """Get a programme's data back out, whole or in part."""
     from soilbook import jobs
     from soilbook.cli.output import tell
+    from soilbook.render.ags import save_ags
     from soilbook.render.sheet_files import export_sheets
 
+    selection = options.selection_of(flags)
     with jobs.opened(db) as store:
-        count, notices = export_sheets(store, programme, options.selection_of(flags), out)
+        if form == "ags4":
+            out, count, notices = save_ags(store, programme, selection, out)
+        else:
+            count, notices = export_sheets(store, programme, selection, out)
     for notice in notices:
         tell(notice, "warning")
     click.echo(f"{out}: {count} tests")

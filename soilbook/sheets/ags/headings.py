@@ -62,6 +62,7 @@ KINDS = {
         Kind("TRIG", "triaxial", "TRIT", "stages"),
         Kind("TREG", "triaxial", "TRET", "stages"),
         Kind("LUCT", "unconfined-compression"),
+        Kind("LVAN", "reported"),
     )
 }
 

@@ -7,8 +7,14 @@ from soilbook.sheets.ags.values import specimen_key
 Groups = dict[str, list[Line]]
 
 _RENAMED = {"HOLE": "LOCA", "GRAD": "GRAT"}
-# CLSS holds on one line what AGS4 puts in four groups.
-_INDEX_TESTS = {"LNMC": ("NMC",), "LLPL": ("LL", "PL", "PI", "425"), "LDEN": ("BDEN", "DDEN"), "LPDN": ("PD",)}
+# CLSS holds on one line what AGS4 puts in several groups.
+_INDEX_TESTS = {
+    "LNMC": ("NMC",),
+    "LLPL": ("LL", "PL", "PI", "425"),
+    "LDEN": ("BDEN", "DDEN"),
+    "LPDN": ("PD",),
+    "LVAN": ("VNPK", "VNRM"),
+}
 _SHARED = ("CLSS_PREP", "CLSS_REM", "FILE_FSET")
 OTHER_INDEX_TESTS = "CLSS"
 

@@ -1,0 +1,140 @@
+"""Hangs each test on its sample and location, under keys that no other line has."""
+
+from collections.abc import Iterator, Mapping
+
+from soilbook.catalogue import Programme
+from soilbook.render.ags.laboratory import Record
+from soilbook.render.ags.text import Datum, Groups, Line, written
+from soilbook.render.ags.values import plain_datum
+from soilbook.sheets.ags import headings as ags
+from soilbook.sheets.ags.headings import BASE, NOT_STATED, SAMPLE_KEYS, TOP, headings
+from soilbook.sheets.assembly import TAG_PREFIX
+
+Described = Mapping[str, float | str]
+
+
+def described(values: Described, group: str) -> Line:
+    """A programme's or a sample's fields and tags, under the headings of a group."""
+    found = ((it.name, values.get(it.quantity or TAG_PREFIX + it.tag)) for it in headings(group))
+    return {name: plain_datum(value) for name, value in found if value is not None}
+
+
+def _free(label: Datum, taken: set[str]) -> str:
+    """Labels that differ only in characters that AGS lacks would be one key."""
+    text, count = written(label), 1
+    while text in taken:
+        count += 1
+        text = f"{written(label)}.{count}" if written(label) else str(count)
+    taken.add(text)
+    return text
+
+
+def _texts(line: Line) -> tuple[tuple[str, str], ...]:
+    return tuple(sorted((name, written(it)) for name, it in line.items() if written(it)))
+
+
+def _with_both_ends(lines: list[Line]) -> Iterator[Line]:
+    """The tests on the top and the base of one CBR specimen share a line."""
+    ends = {end: {it.name for it in headings("CBRT") if it.part == end} for end in (TOP, BASE)}
+    joined: list[Line] = []
+    for line in lines:
+        rest = _texts({name: it for name, it in line.items() if name not in ends[TOP] | ends[BASE]})
+        for other in joined:
+            apart = not any(line.keys() & names and other.keys() & names for names in ends.values())
+            if apart and rest == _texts({name: it for name, it in other.items() if name not in ends[TOP] | ends[BASE]}):
+                other |= line
+                break
+        else:
+            joined.append(line)
+    yield from joined
+
+
+class Keyed:
+    """The groups of a file, from LOCA down."""
+
+    def __init__(self, programme: Programme) -> None:
+        self.programme = programme
+        self.groups: Groups = {}
+        self._samples: dict[str, Line] = {}
+        self._once: set[tuple[str, ...]] = set()
+        self._taken: dict[object, set[str]] = {}
+
+    def _add(self, group: str, line: Line) -> None:
+        self.groups.setdefault(group, []).append(line)
+
+    def _add_once(self, group: str, line: Line, *keys: str) -> None:
+        if (key := (group, *(written(line[name]) for name in keys))) not in self._once:
+            self._once.add(key)
+            self._add(group, line)
+
+    def _label(self, wanted: Datum, *among: object) -> str:
+        return _free(wanted, self._taken.setdefault(among, set()))
+
+    def _location(self, sample: Described, named: Datum = "") -> str:
+        own = written(str(sample.get("location", ""))) or NOT_STATED
+        location = written(named) or own
+        self._add_once(
+            "LOCA", (described(sample, "LOCA") if location == own else {}) | {"LOCA_ID": location}, "LOCA_ID"
+        )
+        stratum = described(sample, "GEOL") | {"LOCA_ID": own}
+        if location == own and {"GEOL_TOP", "GEOL_BASE"} <= stratum.keys():
+            if "GEOL_DESC" not in stratum:
+                stratum["GEOL_DESC"] = stratum.pop("GEOL_GEOL", "")
+            self._add_once("GEOL", stratum, "LOCA_ID", "GEOL_TOP", "GEOL_BASE")
+        return location
+
+    def sample(self, name: str) -> Line:
+        """Lists a sample, and returns its keys."""
+        if name not in self._samples:
+            sample = self.programme.samples.get(name, {})
+            line = described(sample, "SAMP") | {"LOCA_ID": self._location(sample)}
+            location, top = str(sample.get("location", "")), sample.get("depth_top")
+            labels = (str(sample.get(key, "")) for key in ("sample_type", "client_reference"))
+            # A sample that came with no id goes back with none.
+            unnamed = name == ags.sample_name(location, top if isinstance(top, float) else None, *labels)
+            given = sample.get(TAG_PREFIX + ags.SAMPLE_ID) or ("" if unnamed and top is not None else name)
+            line["SAMP_ID"] = given and self._label(plain_datum(given), "SAMP_ID")
+            self._samples[name] = {key: line.get(key, "") for key in SAMPLE_KEYS}
+            self._add("SAMP", line)
+        return self._samples[name]
+
+    def _add_in_situ(self, record: Record) -> None:
+        sample, source = self.programme.samples.get(record.sample, {}), record.source
+        line = record.line | {"LOCA_ID": self._location(sample, record.line.get("LOCA_ID", ""))}
+        line["IDEN_DPTH"] = plain_datum(sample.get("depth_top", ""))
+        label = line.get("IDEN_TESN") or source.tag(ags.SPECIMEN_REFERENCE) or source.result.test
+        self._add("IDEN", line | {"IDEN_TESN": self._label(label, "IDEN", line["LOCA_ID"], written(line["IDEN_DPTH"]))})
+
+    def _keys(self, record: Record) -> Line:
+        source, sheet = record.source, record.source.result.sheet
+        own = "" if ags.SPECIMEN_DEPTH in sheet.tags or source.result.reported else sheet.text("specimen") or sheet.test
+        specimen = {"SPEC_REF": source.tag(ags.SPECIMEN_REFERENCE) or own, "SPEC_DPTH": source.tag(ags.SPECIMEN_DEPTH)}
+        return self.sample(record.sample or sheet.test) | specimen
+
+    def _add_test(self, record: Record, keys: Line) -> None:
+        group, child = record.kind.group, record.kind.child
+        if any(it.name == f"{group}_TESN" for it in headings(group)):
+            keys[f"{group}_TESN"] = self._label("1", group, _texts(keys))
+        else:
+            keys["SPEC_REF"] = self._label(keys["SPEC_REF"], group, _texts(keys | {"SPEC_REF": ""}))
+        self._add(group, record.line | keys)
+        label = next((it.name for it in headings(child) if "key" in it.use and it.name.startswith(child)), "")
+        taken: set[str] = set()
+        for count, line in enumerate(_with_both_ends(record.children) if child == "CBRT" else record.children, 1):
+            if child == "GRAT":
+                self._add_once(child, line | keys, *keys, label)
+            else:
+                self._add(child, line | keys | {label: _free(line.get(label, str(count)), taken)})
+
+    def add(self, records: list[Record]) -> None:
+        waiting: dict[object, tuple[Record, Line]] = {}
+        for record in records:
+            if record.kind.group == "IDEN":
+                self._add_in_situ(record)
+                continue
+            keys = self._keys(record)
+            identity = (record.kind, _texts(keys), _texts(record.line)) if record.shares else id(record)
+            if (first := waiting.setdefault(identity, (record, keys))[0]) is not record:
+                first.children += record.children
+        for record, keys in waiting.values():
+            self._add_test(record, keys)
