@@ -64,9 +64,9 @@ def _pass_on(unreadable: list[Notice], failed: Iterable[Notice]) -> None:
         raise Refusal(unreadable[0])
 
 
-def analyse(*paths: Location) -> "DataFrame":
+def analyse(*paths: Location, maps: Iterable[Location] = ()) -> "DataFrame":
     """The long table of the sheets in some files or folders. Nothing is stored."""
-    batch, results = jobs.analyse_paths(paths, jobs.catalogue_path(None))
+    batch, results = jobs.analyse_paths(paths, jobs.catalogue_path(None), maps)
     _pass_on([] if results else batch.errors, [*batch.errors, *(result.error for result in results if result.error)])
     return _frame(queries.Rows(queries.LONG_COLUMNS, (row for result in results for row in queries.long_rows(result))))
 
@@ -86,9 +86,9 @@ class Catalogue:
     def close(self) -> None:
         self._store.close()
 
-    def add(self, *paths: Location, programme: str = "") -> "DataFrame":
+    def add(self, *paths: Location, programme: str = "", maps: Iterable[Location] = ()) -> "DataFrame":
         """Store sheets, and say of each test whether it is new, changed, unchanged, withdrawn and so on."""
-        batch = read_paths(paths, programme)
+        batch = read_paths(paths, programme, maps)
         outcome = import_batch(self._store, batch)
         _pass_on([] if outcome.changes else batch.errors, (notice for _, notice in outcome.errors))
         rows = [(*test, change) for test, change in outcome.changes.items()]

@@ -50,9 +50,9 @@ def store_for(batch: Batch, path: Path, *, dry_run: bool = False) -> Store:
     return store
 
 
-def analyse_paths(paths: Paths, catalogue: Path) -> tuple[Batch, list[Result]]:
+def analyse_paths(paths: Paths, catalogue: Path, maps: Paths = ()) -> tuple[Batch, list[Result]]:
     """Stores nothing. The catalogue, if there is one, is opened only for a link that the folders cannot settle."""
-    batch = read_paths(paths)
+    batch = read_paths(paths, maps=maps)
     defaults = [read_laboratory(catalogue.parent).defaults]
     batch.tests, batch.linked = ([with_defaults(it, defaults) for it in some] for some in (batch.tests, batch.linked))
     stores: list[Store] = []

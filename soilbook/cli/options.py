@@ -71,6 +71,9 @@ quantities = click.option(
     "--quantity", "keys", multiple=True, callback=comma_list(), metavar="KEY,...", help="Only these."
 )
 paths = click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+maps = click.option(
+    "--map", "maps", multiple=True, metavar="FILE", help="Read a laboratory's own forms through this map. Repeatable."
+)
 verbose = click.option("--verbose", "-v", is_flag=True, help="Also list the files that were passed over.")
 row_format = click.option(
     "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", help="How to print the rows."

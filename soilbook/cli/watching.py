@@ -51,10 +51,15 @@ def _drawn_on(batch: Batch) -> Iterator[Path]:
 
 
 class Watcher:
-    def __init__(self, paths: Sequence[str], recipe: str | None, catalogue: Path, out: Path) -> None:
+    def __init__(
+        self, paths: Sequence[str], recipe: str | None, catalogue: Path, out: Path, maps: Sequence[str] = ()
+    ) -> None:
         self.paths, self.catalogue, self.out = paths, catalogue.resolve(), out.resolve()
+        self.maps = maps
         own = [Path(recipe), Path(recipe).parent / "templates"] if recipe and Path(recipe).is_file() else []
-        self.roots = {path.resolve() for path in [*map(Path, paths), *own, catalogue.parent / LABORATORY_FILE]}
+        self.roots = {
+            path.resolve() for path in [*map(Path, [*paths, *maps]), *own, catalogue.parent / LABORATORY_FILE]
+        }
         self.known: States = {}
 
     def _is_output(self, path: Path) -> bool:
@@ -76,7 +81,7 @@ class Watcher:
     def read(self) -> Batch:
         """The files' states are taken first, so that a save during a build leads to another."""
         self.known = _states(self.roots)
-        batch = read_paths(self.paths)
+        batch = read_paths(self.paths, maps=self.maps)
         self._also(_drawn_on(batch))
         self._also(logo.resolve() for logo in [read_laboratory(self.catalogue.parent).logo] if logo)
         return batch

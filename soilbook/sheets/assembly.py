@@ -14,6 +14,7 @@ from soilbook.sheets.labels import SETTINGS, Label, keys_of
 from soilbook.sheets.layout import Layout, TypedField, TypedTable, lay_out, method_of
 from soilbook.sheets.model import UNSTATED, Cell, Conventions, Row, Sheet
 from soilbook.sheets.numbers import Numbers
+from soilbook.sheets.prepared import TypedSheet
 from soilbook.sheets.programmes import PROGRAMME, check_samples
 from soilbook.sheets.values import Reader, check_label, is_blank
 
@@ -267,3 +268,36 @@ def _blank_member(blank: Sheet, method: Method, member: tuple[str, str], rows: d
     first_row = next(iter(rows.values()))[0].number
     test = "" if method is PROGRAMME else member[1]
     return replace(blank, programme=member[0], test=test, place=blank.place.at(first_row))
+
+
+def _read_typed(test: TypedSheet, reader: Reader, stated: Conventions) -> Sheet:
+    draft = _Draft(reader)
+    for typed in test.fields:
+        draft.put(typed.label, typed.label_place, typed.raw, typed.place)
+    for name, rows in test.tables.items():
+        for row in rows:
+            cells = {
+                TAG_PREFIX * (it.label.role == "tag") + it.label.key: reader.cell(it.raw, it.label, it.place)
+                for it in row
+            }
+            if filled := {key: cell for key, cell in cells.items() if cell}:
+                draft.tables.setdefault(name, []).append(filled)
+    return _finish(draft, replace(test.blank, conventions=stated))
+
+
+def read_typed(tests: Sequence[TypedSheet], method: Method, conventions: Conventions) -> list[Sheet]:
+    """The tests of one file, whose numbers and dates settle each other's doubts."""
+    layout = Layout([typed for test in tests for typed in test.cells()])
+    try:
+        _check_labels(layout)
+        stated = _stated(layout, method)
+        reader = _reader(layout, method, stated, conventions)
+    except Refusal as refusal:
+        return [replace(test.blank, error=refusal.notice) for test in tests]
+    sheets = []
+    for test in tests:
+        try:
+            sheets.append(_read_typed(test, reader, stated))
+        except Refusal as refusal:
+            sheets.append(replace(test.blank, error=refusal.notice))
+    return sheets

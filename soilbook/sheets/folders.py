@@ -11,6 +11,7 @@ from soilbook.sheets.ags import headings as ags
 from soilbook.sheets.defaults import with_defaults
 from soilbook.sheets.files import read_file, record_path, why_no_sheet
 from soilbook.sheets.grids import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, decode
+from soilbook.sheets.maps import is_foreign, load_map, read_mapped
 from soilbook.sheets.model import Attachment, Sheet
 from soilbook.sheets.programmes import PROGRAMME, conventions_of
 
@@ -92,6 +93,7 @@ class _Search:
         self.programme = programme
         self.homes: dict[Path, _Home | None] = {}
         self.seen: set[Path] = set()
+        self.mapped: dict[Path, list[Sheet]] = {}
 
     def _own_home(self, folder: Path) -> _Home | None:
         try:
@@ -112,9 +114,22 @@ class _Search:
             self.homes[folder] = self._own_home(folder) or (self.home_above(folder.parent) if above else None)
         return self.homes[folder]
 
+    def apply_maps(self, maps: list[Path]) -> None:
+        """Before the rest is read, since one test may be spread over several files."""
+        homes = {}
+        for path in self.batch.paths:
+            folder = path if path.is_dir() else path.parent
+            for file in filter(_may_be_sheet, _walk(path) if path.is_dir() else [path]):
+                home = self.home_above(file.parent) or _Home(folder)
+                homes[file] = home.folder, conventions_of(home.sheets)
+        self.mapped = read_mapped([load_map(path) for path in dict.fromkeys(maps)], homes)
+
     def read(self, path: Path, named_folder: Path) -> tuple[list[Sheet], _Home]:
         home = self.home_above(path.parent) or _Home(named_folder)
-        sheets = read_file(path, path.relative_to(home.folder).as_posix(), home.folder, conventions_of(home.sheets))
+        name = path.relative_to(home.folder).as_posix()
+        if (sheets := self.mapped.get(path)) is None:
+            sheets = read_file(path, name, home.folder, conventions_of(home.sheets))
+        sheets = [sheet for sheet in sheets if not (self.mapped and is_foreign(sheet))]
         tests = [sheet for sheet in sheets if sheet.method != PROGRAMME.name]
         if any(ags.FILE_TAG in sheet.tags for sheet in sheets):  # an AGS file is a programme by itself
             home = _Home(path, _named_after(sheets, path.stem))
@@ -145,6 +160,8 @@ class _Search:
             if tests or describes:
                 self.note_home(home, {test.programme for test in tests} if not describes else None)
                 found += [(test, home) for test in tests]
+            elif file in self.mapped:  # a list, or part of a test that another file began
+                continue
             elif alone:
                 self.batch.errors.append(why_no_sheet(file))
             else:
@@ -220,12 +237,16 @@ def _once_each(sheets: Iterable[Sheet]) -> list[Sheet]:
     return list(by_id.values())
 
 
-def read_paths(paths: Iterable[str | os.PathLike[str]], programme: str = "") -> Batch:
-    """Read files and folders. `programme` puts all that is read into that one."""
+def read_paths(
+    paths: Iterable[str | os.PathLike[str]], programme: str = "", maps: Iterable[str | os.PathLike[str]] = ()
+) -> Batch:
+    """Read files and folders. `programme` puts all that is read into that one; `maps` read other layouts."""
     named = [Path(path) for path in paths]
     search = _Search([path.resolve() for path in named if path.exists()], programme)
     batch = search.batch
     batch.errors += [Notice("path_not_found", place=Place(str(path))) for path in named if not path.exists()]
+    if (plans := [Path(path) for path in maps]) and batch.paths:
+        search.apply_maps(plans)
     found = []
     for path in batch.paths:
         described = len(batch.programmes)

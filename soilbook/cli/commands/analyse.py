@@ -5,10 +5,11 @@ from soilbook.cli import options
 
 @click.command("analyse")
 @options.paths
+@options.maps
 @options.row_format
 @options.verbose
 @options.db
-def command(paths: tuple[str, ...], form: str, verbose: bool, db: str | None) -> None:
+def command(paths: tuple[str, ...], maps: tuple[str, ...], form: str, verbose: bool, db: str | None) -> None:
     """Print the results of sheets, and store nothing.
 
     The table shows each test's headline results; csv and json hold every value.
@@ -18,7 +19,7 @@ def command(paths: tuple[str, ...], form: str, verbose: bool, db: str | None) ->
     from soilbook.cli import steps
     from soilbook.cli.output import print_headlines, print_rows
 
-    batch, results = jobs.analyse_paths(paths, jobs.catalogue_path(db))
+    batch, results = jobs.analyse_paths(paths, jobs.catalogue_path(db), maps)
     if form == "table":
         print_headlines(results)
     else:

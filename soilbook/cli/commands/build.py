@@ -7,11 +7,14 @@ from soilbook.cli import options
 
 @click.command("build")
 @options.paths
+@options.maps
 @options.reporting
 @click.option("--watch", is_flag=True, help="Build again whenever a file is saved, until Ctrl-C.")
 @options.verbose
 @options.db
-def command(paths: tuple[str, ...], watch: bool, verbose: bool, db: str | None, **flags: Any) -> None:
+def command(
+    paths: tuple[str, ...], maps: tuple[str, ...], watch: bool, verbose: bool, db: str | None, **flags: Any
+) -> None:
     """Import sheets, then write each programme's report."""
     from contextlib import closing
 
@@ -28,7 +31,7 @@ def command(paths: tuple[str, ...], watch: bool, verbose: bool, db: str | None, 
             return steps.build(store, batch, selection, **flags)[1]
 
     if not watch:
-        raise SystemExit(0 if build(read_paths(paths)) else 1)
+        raise SystemExit(0 if build(read_paths(paths, maps=maps)) else 1)
     from soilbook.cli.watching import Watcher
 
-    Watcher(paths, flags["recipe"], catalogue, flags["out"]).run(build)
+    Watcher(paths, flags["recipe"], catalogue, flags["out"], maps).run(build)

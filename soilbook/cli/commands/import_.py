@@ -5,13 +5,20 @@ from soilbook.cli import options
 
 @click.command("import")
 @options.paths
+@options.maps
 @click.option("--programme", default="", metavar="ID", help="Put all that is read into this programme.")
 @click.option("--dry-run", is_flag=True, help="Say what would change, and store nothing.")
 @click.option("--new-defaults", is_flag=True, help="Give these tests the current defaults, in place of their own.")
 @options.verbose
 @options.db
 def command(
-    paths: tuple[str, ...], programme: str, dry_run: bool, new_defaults: bool, verbose: bool, db: str | None
+    paths: tuple[str, ...],
+    maps: tuple[str, ...],
+    programme: str,
+    dry_run: bool,
+    new_defaults: bool,
+    verbose: bool,
+    db: str | None,
 ) -> None:
     """Store sheets in the catalogue, and say what changed."""
     from contextlib import closing
@@ -20,7 +27,7 @@ def command(
     from soilbook.cli import steps
     from soilbook.sheets import read_paths
 
-    batch = read_paths(paths, programme)
+    batch = read_paths(paths, programme, maps)
     if verbose:
         steps.list_passed_over(batch)
     with closing(jobs.store_for(batch, jobs.catalogue_path(db), dry_run=dry_run)) as store:

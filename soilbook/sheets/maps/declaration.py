@@ -1,0 +1,291 @@
+"""A map file, checked and turned into objects."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from soilbook.glossary import quantity
+from soilbook.methods import all_methods
+from soilbook.notices import Place, Refusal, suggestion
+from soilbook.rules import IDENTIFICATION, WHOLE_TEST, Method
+from soilbook.sheets.grids import decode
+from soilbook.sheets.labels import SETTINGS, Label, keys_of, read_label, split_unit
+from soilbook.sheets.layout import method_named
+from soilbook.sheets.maps.arithmetic import is_arithmetic
+from soilbook.sheets.programmes import PROGRAMME
+from soilbook.sheets.values import check_label
+
+PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
+NAMES = ("file", "worksheet", "folder")  # placeholders that every map has
+_CELL = re.compile(r"(?i)\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})")
+_RANGE = re.compile(r"(?i)([A-Z]{1,3})([1-9][0-9]{0,6}):([A-Z]{1,3})?([1-9][0-9]{0,6})?")
+_KINDS = ("label", "beside", "below", "cell", "cells", "value", "formula")
+_SOURCE = {"after": str, "with": dict, "lookup": str | dict, "since": str | dict, "optional": bool, "repeat": bool}
+_FIELDS = {"files": str | list, "worksheet": str, "after": str}
+_TABLE = _FIELDS | {"across": bool, "until": str, "skip": int, "where": dict, "optional": bool}
+_TOP: dict[str, Any] = {
+    "method": str,
+    "files": str | list,
+    "worksheet": str,
+    "expect": dict,
+    "lists": dict,
+    "tables": dict,
+}
+_TOP |= {"fields": dict | list, "register": dict | list}
+_LIST = {"file": str, "worksheet": str, "after": str, "key": str | dict, "value": str | dict}
+ENDLESS = 10**7
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Source:
+    """Where a value is, or how it is made."""
+
+    kind: str  # one of _KINDS, or `text` for a label with placeholders, or `name` for one of NAMES
+    text: Any
+    after: str = ""
+    parts: Mapping[str, "Source"] = field(default_factory=dict)  # by placeholder
+    lookup: str | Mapping[str, str | float] = ""
+    since: "Source | None" = None
+    optional: bool = False
+    repeat: bool = False
+    box: tuple[int, int, int, int] = (0, 0, 0, 0)  # of a cell or a range: top, left, bottom, right
+
+    def leaves(self) -> Iterator["Source"]:
+        """Those that stand in the file."""
+        if self.kind in {"label", "beside", "below", "cell", "cells"}:
+            yield self
+        for part in filter(None, (*self.parts.values(), self.since)):
+            yield from part.leaves()
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Block:
+    """`[fields]`, `[register]`, one of `[tables]` or one of `[lists]`."""
+
+    sources: tuple[tuple[Label, Source], ...]
+    has_rows: bool
+    table: str = WHOLE_TEST
+    files: tuple[str, ...] = ()
+    worksheet: str = ""
+    after: str = ""
+    across: bool = False
+    until: str = ""
+    skip: int = 0
+    where: tuple[tuple[Source, tuple[str, ...]], ...] = ()
+    optional: bool = False
+
+    def leaves(self) -> list[Source]:
+        sources = (*(source for _, source in self.sources), *(source for source, _ in self.where))
+        return [leaf for source in sources for leaf in source.leaves()]
+
+    def labels(self) -> set[str]:
+        return {leaf.text for leaf in self.leaves() if leaf.kind in {"label", "beside", "below"}}
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Map:
+    path: Path
+    method: Method
+    files: tuple[str, ...]
+    blocks: tuple[Block, ...]
+    lists: Mapping[str, Block]
+    expect: tuple[tuple[Source, str], ...]
+
+    def anchors(self) -> set[str]:
+        """The titles that divide a form into sections."""
+        own = {leaf.after for block in self.blocks for leaf in block.leaves()}
+        return (own | {block.after for block in self.blocks}) - {""}
+
+
+def _column(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters.upper())))
+
+
+class _Parser:
+    def __init__(self, path: Path, content: dict[str, Any]) -> None:
+        self.place = Place(path.name)
+        self.top = self.checked(content, _TOP, "")
+        name = self.top.get("method", "")
+        if not (method := method_named(name)) or method is PROGRAMME:
+            key = "unknown_method" if name else "map_without_method"
+            raise Refusal(key, place=self.place, typed=name, hint=suggestion(name, all_methods()))
+        self.method = method
+
+    def wrong(self, where: str, typed: Any) -> Refusal:
+        return Refusal("map_bad_value", place=self.place, where=where.strip("."), typed=repr(typed)[:80])
+
+    def unknown(self, where: str, name: str, known: Iterable[str]) -> Refusal:
+        known = list(known)
+        return Refusal(
+            "map_unknown_key",
+            place=self.place,
+            where=f"{where}.{name}".strip("."),
+            known=known or "-",
+            hint=suggestion(name, known),
+        )
+
+    def checked(self, table: Any, kinds: Mapping[str, Any], where: str) -> dict[str, Any]:
+        if not isinstance(table, dict):
+            raise self.wrong(where, table)
+        for name, value in table.items():
+            if name not in kinds:
+                raise self.unknown(where, name, kinds)
+            if not isinstance(value, kinds[name]):
+                raise self.wrong(f"{where}.{name}", value)
+        return table
+
+    def texts(self, value: Any, where: str) -> tuple[str, ...]:
+        items = value if isinstance(value, list) else [value]
+        if not all(isinstance(item, str | int | float) for item in items):
+            raise self.wrong(where, value)
+        return tuple(map(str, items))
+
+    def box(self, kind: str, text: str, where: str) -> tuple[int, int, int, int]:
+        if kind == "cell" and (cell := _CELL.fullmatch(text)):
+            return int(cell[2]), _column(cell[1]), int(cell[2]), _column(cell[1])
+        if kind == "cells" and (span := _RANGE.fullmatch(text.replace("$", ""))):
+            top, left = int(span[2]), _column(span[1])
+            bottom, right = int(span[4] or ENDLESS), _column(span[3]) if span[3] else ENDLESS
+            if top <= bottom and left <= right and (top == bottom or left == right):
+                return top, left, bottom, right
+        raise Refusal("map_bad_cell", place=self.place, where=where, typed=text)
+
+    def source(self, written: Any, where: str, has_rows: bool) -> Source:
+        if not isinstance(written, dict):
+            written = {"label" if isinstance(written, str) else "value": written}
+        self.checked(written, dict.fromkeys(_KINDS, str) | {"value": str | int | float} | _SOURCE, where)
+        if len(kinds := [kind for kind in _KINDS if kind in written]) != 1:
+            raise Refusal("map_source_unclear", place=self.place, where=where, kinds=_KINDS)
+        kind, text = kinds[0], written[kinds[0]]
+        if text == "" or (not has_rows and (kind == "cells" or "repeat" in written)):
+            raise self.wrong(where, written)
+        common = {name: written[name] for name in ("after", "optional", "repeat") if name in written}
+        source = Source(kind, text, lookup=self.lookup(written.get("lookup", ""), where), **common)
+        if "since" in written:
+            source = replace(source, since=self.source(written["since"], f"{where}.since", has_rows))
+        if kind in {"cell", "cells"}:
+            return replace(source, box=self.box(kind, text, where))
+        if kind == "value":
+            return replace(source, text=text if isinstance(text, str) else self.constant(text, where))
+        if kind != "formula" and (kind != "label" or not PLACEHOLDER.search(text)):
+            return replace(source, kind="beside") if kind == "label" and not has_rows else source
+        named = written.get("with", {})
+        parts = {
+            name: Source("name", name)
+            if name in NAMES and name not in named
+            else self.source(named.get(name, {"label": name, **common}), f"{where}.with.{name}", has_rows)
+            for name in PLACEHOLDER.findall(text)
+        }
+        if kind == "label":
+            return replace(source, kind="text", parts=parts)
+        variables = {name: f"_{number}" for number, name in enumerate(parts)}
+        formula = PLACEHOLDER.sub(lambda match: f" {variables[match[1]]} ", text)
+        if not is_arithmetic(formula, list(variables.values())):
+            raise Refusal("map_bad_formula", place=self.place, where=where, typed=text)
+        return replace(source, text=formula, parts={variables[name]: part for name, part in parts.items()})
+
+    def constant(self, value: Any, where: str) -> str | float:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if not isinstance(value, str) and not (isinstance(value, int | float) and abs(value) < 1e300):
+            raise self.wrong(where, value)
+        return value if isinstance(value, str) else float(value)
+
+    def lookup(self, written: Any, where: str) -> str | dict[str, str | float]:
+        if isinstance(written, dict):
+            return {name: self.constant(value, f"{where}.lookup.{name}") for name, value in written.items()}
+        if written and written not in self.top.get("lists", {}):
+            raise self.unknown("lists", written, self.top.get("lists", {}))
+        return str(written)
+
+    def label(self, name: str, table: str, where: str) -> Label:
+        label = read_label(name, self.method)
+        if label.role == "unknown" or (label.role == "quantity" and label.key == "method"):
+            known = (*(quantity(key).name for key in keys_of(self.method)), *_TABLE)
+            hint = suggestion(split_unit(name)[0], known)
+            raise Refusal(
+                "map_unknown_label", place=self.place, where=where, typed=name, name=self.method.name, hint=hint
+            )
+        check_label(label, self.place)
+        allowed = (*self.method.keys[WHOLE_TEST], *self.method.keys[table], *IDENTIFICATION, *SETTINGS)
+        if table and label.role == "quantity" and label.key not in allowed:
+            raise Refusal("map_other_table", place=self.place, where=where, typed=name)
+        return label
+
+    def block(self, written: Any, where: str, table: str, has_rows: bool) -> Block:
+        if not isinstance(written, dict):
+            raise self.wrong(where, written)
+        kinds = _TABLE if has_rows else _FIELDS
+        settings = self.checked({name: it for name, it in written.items() if name in _TABLE}, kinds, where)
+        sources = tuple(
+            (self.label(name, table, where), self.source(it, f"{where}.{name}", has_rows))
+            for name, it in written.items()
+            if name not in _TABLE
+        )
+        keys = [(label.role, label.key) for label, _ in sources]
+        if twice := next((label for label, _ in sources if keys.count((label.role, label.key)) > 1), None):
+            raise Refusal("map_label_repeated", place=self.place, where=where, typed=twice.text)
+        settings["files"] = self.texts(settings.get("files", []), f"{where}.files")
+        settings["where"] = tuple(
+            (self.source(name, f"{where}.where", True), self.texts(wanted, f"{where}.where.{name}"))
+            for name, wanted in settings.get("where", {}).items()
+        )
+        block = Block(sources, has_rows, table, **{"worksheet": self.top.get("worksheet", "")} | settings)
+        return self.with_direction(block, where) if has_rows else block
+
+    def with_direction(self, block: Block, where: str) -> Block:
+        if not any(leaf.kind in {"label", "cells"} for leaf in block.leaves()):
+            raise Refusal("map_table_without_columns", place=self.place, where=where)
+        boxes = [leaf.box for leaf in block.leaves() if leaf.kind == "cells"]
+        across = {top == bottom for top, left, bottom, right in boxes if (top, left) != (bottom, right)}
+        if len(across | ({True} if block.across else set())) > 1:
+            raise Refusal("map_mixed_directions", place=self.place, where=where)
+        return replace(block, across=block.across or True in across)
+
+    def blocks(self) -> Iterator[Block]:
+        groups = [("fields", WHOLE_TEST, self.top.get("fields", [])), ("register", "", self.top.get("register", []))]
+        for name, written in self.top.get("tables", {}).items():
+            if name not in self.method.tables:
+                raise self.unknown("tables", name, self.method.tables)
+            groups.append((f"tables.{name}", name, written))
+        for where, table, written in groups:
+            for one in written if isinstance(written, list) else [written]:
+                yield self.block(one, where, table, has_rows=where != "fields")
+
+    def listing(self, written: Any, where: str) -> Block:
+        self.checked(written, _LIST, where)
+        if not {"key", "value"} <= written.keys():
+            raise Refusal("map_list_incomplete", place=self.place, where=where)
+        sources = tuple((Label(name), self.source(written[name], f"{where}.{name}", True)) for name in ("key", "value"))
+        if any(it.lookup for _, source in sources for it in (source, *source.leaves())):
+            raise self.wrong(where, written)
+        settings = {name: written[name] for name in ("worksheet", "after") if name in written}
+        files = (written["file"],) if "file" in written else ()
+        return self.with_direction(Block(sources, True, files=files, **settings), where)
+
+
+def load_map(path: Path) -> Map:
+    try:
+        content = tomllib.loads(decode(path.read_bytes()))
+    except OSError as error:
+        raise Refusal("unreadable_file", place=Place(str(path)), cause=error.strerror or str(error)) from None
+    except (ValueError, RecursionError) as error:
+        raise Refusal("map_not_toml", place=Place(path.name), cause=str(error)) from None
+    parser = _Parser(path, content)
+    top, blocks = parser.top, tuple(parser.blocks())
+    if not any(block.leaves() for block in blocks):
+        raise Refusal("map_reads_nothing", place=parser.place)
+    return Map(
+        path.resolve(),
+        parser.method,
+        parser.texts(top.get("files", []), "files"),
+        blocks,
+        {name: parser.listing(it, f"lists.{name}") for name, it in top.get("lists", {}).items()},
+        tuple(
+            (parser.source({"cell": cell}, "expect", False), " ".join(parser.texts(text, f"expect.{cell}")))
+            for cell, text in top.get("expect", {}).items()
+        ),
+    )

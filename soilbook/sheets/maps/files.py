@@ -1,0 +1,198 @@
+"""Applies maps to files, and gathers the rows of each test from however many files hold them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from soilbook.glossary.quantities import fold
+from soilbook.notices import Place, Refusal
+from soilbook.sheets.assembly import read_typed
+from soilbook.sheets.files import is_report, with_records
+from soilbook.sheets.grids import Grid, as_text
+from soilbook.sheets.layout import TypedField, method_line, method_named
+from soilbook.sheets.maps.declaration import Block, Map
+from soilbook.sheets.maps.lists import Lists
+from soilbook.sheets.maps.page import Page
+from soilbook.sheets.maps.reading import BlockReader, matches
+from soilbook.sheets.maps.worksheets import open_grids, pages_named
+from soilbook.sheets.model import Attachment, Conventions, Sheet
+from soilbook.sheets.prepared import TypedSheet, text_of
+
+Homes = Mapping[Path, tuple[Path, Conventions]]  # each file's programme: its folder, and how it writes numbers
+
+
+def _chosen(path: Path, patterns: Sequence[str]) -> bool:
+    def fits(pattern: str) -> bool:
+        return matches("/".join(path.parts[-1 - pattern.count("/") :]), pattern)
+
+    wanted = [pattern for pattern in patterns if not pattern.startswith("!")] or ["*"]
+    return any(map(fits, wanted)) and not any(fits(it[1:]) for it in patterns if it.startswith("!"))
+
+
+def _is_sheet(grid: Grid) -> bool:
+    line = method_line(grid)
+    return bool(line and method_named(as_text([*line.cells.values()][-1])))
+
+
+@dataclass
+class _Test:
+    typed: TypedSheet
+    blocks: set[Block] = field(default_factory=set)  # those that have given it rows
+
+
+class _Mapping:
+    """One map at work."""
+
+    def __init__(self, plan: Map) -> None:
+        self.plan, self.lists = plan, Lists(plan)
+        self.tests: dict[str, list[_Test]] = {}
+        self.used: set[Block] = set()
+        constants = {label.key: it.text for block in plan.blocks for label, it in block.sources if it.kind == "value"}
+        self.date_order = str(constants.get("date_order", ""))
+
+    def is_list(self, path: Path) -> bool:
+        return any(block.files and path in self.lists.candidates(block, path) for block in self.plan.lists.values())
+
+    def blocks_for(self, path: Path) -> list[Block]:
+        blocks = [block for block in self.plan.blocks if _chosen(path, block.files)]
+        # Where the tables name their files, the fields go with those.
+        wanted = any(block.has_rows or block.files for block in blocks) or len(blocks) == len(self.plan.blocks)
+        return blocks if wanted and path.suffix.lower() != ".ags" and _chosen(path, self.plan.files) else []
+
+    def _forms(self, blocks: list[Block], grids: list[Grid], name: str) -> dict[str, dict[Block, Page]]:
+        """By worksheet where a file holds several forms, the page of each block."""
+        labels = {label for block in blocks for label in block.labels()}
+        pages = [Page(grid, self.plan.anchors(), labels) for grid in grids]
+        loose = {label for block in blocks if not block.worksheet for label in block.labels()}
+        found = {block: pages_named(pages, block.worksheet, loose, name) for block in blocks if block.leaves()}
+        varying = {block for block, own in found.items() if len(own) > 1 or "*" in block.worksheet}
+        forms: dict[str, dict[Block, Page]] = {}
+        for block in (block for block in blocks if block in varying):
+            for page in found[block]:
+                forms.setdefault(page.place.worksheet, {})[block] = page
+        common = {block: own[0] for block, own in found.items() if block not in varying}
+        forms = {worksheet: own | common for worksheet, own in (forms or {"": {}}).items()}
+        return {
+            worksheet: {it: own.get(it, [*own.values(), *pages][0]) for it in blocks if it in own or it not in found}
+            for worksheet, own in forms.items()
+        }
+
+    def _check(self, page: Page) -> None:
+        for source, text in self.plan.expect:
+            raw = page.raw(source.box[:2])
+            if fold(found := "" if raw is None else as_text(raw)) != fold(text):
+                raise Refusal("map_unexpected_cell", place=page.place.at(*source.box[:2]), wanted=text, typed=found)
+
+    def _form(self, pages: dict[Block, Page], blank: Sheet) -> list[_Test]:
+        path, method = Path(blank.path), self.plan.method
+        first = next(iter(pages.values()))
+        self._check(first)
+        fields: list[TypedField] = []
+        rows: list[tuple[Block, Place, list[TypedField]]] = []
+        for block, page in pages.items():
+            if block.optional and block.labels() and not self._has(page, block):
+                continue
+            names = {"file": path.stem, "worksheet": page.place.worksheet, "folder": path.parent.name}
+            reader = BlockReader(page, block, names, partial(self.lists.look_up, path), self.date_order)
+            if block.has_rows:
+                rows += [(block, *row) for row in reader.rows()]
+            else:
+                fields += reader.fields()
+        tests: dict[str, _Test] = {}
+        for block, place, row in rows:
+            if name := text_of(row, "test"):
+                tests.setdefault(name, _Test(TypedSheet(replace(blank, test=name, place=place))))
+            elif any(label.role == "quantity" and label.key == "test" for label, _ in block.sources):
+                raise Refusal("map_row_without_id", place=place)
+        if not tests and (rows or any(it.place.column for it in fields)):
+            name = text_of(fields, "test") or blank.test
+            tests[name] = _Test(TypedSheet(replace(blank, test=name, place=first.place)))
+        for block, _, row in rows:
+            for test in [tests[name]] if (name := text_of(row, "test")) else tests.values():
+                test.typed.add_row(block.table, row, method)
+                test.blocks.add(block)
+        for test in tests.values():
+            test.typed.share(fields)
+            test.blocks = test.blocks or set(pages)
+        return list(tests.values())
+
+    @staticmethod
+    def _has(page: Page, block: Block) -> bool:
+        if block.after:
+            return bool(page.spots(block.after))
+        return all(page.spots(leaf.text) for leaf in block.leaves() if leaf.kind == "label" and not leaf.optional)
+
+    def add(self, blocks: list[Block], grids: list[Grid], blank: Sheet) -> None:
+        self.used.update(blocks)
+        forms = self._forms(blocks, grids, blank.place.file) if grids else {}
+        tests = [
+            test
+            for worksheet, pages in forms.items()
+            for test in self._form(pages, replace(blank, test=f"{blank.test} {worksheet}".strip()))
+        ]
+        if not tests:
+            raise Refusal("map_no_readings", place=blank.place)
+        for test in tests:
+            namesakes = self.tests.setdefault(test.typed.blank.test, [])
+            # Two files that fill the same table are two tests, whose clash is reported later.
+            if whole := next((other for other in namesakes if not other.blocks & test.blocks), None):
+                whole.blocks |= test.blocks
+                whole.typed.fields.extend(test.typed.fields)
+                for name, rows in test.typed.tables.items():
+                    whole.typed.tables.setdefault(name, []).extend(rows)
+            else:
+                namesakes.append(test)
+
+    def require_files(self) -> None:
+        """Reading only some of a test's files would store it with a part missing."""
+        for block in self.plan.blocks:
+            if block not in self.used and not (block.optional and self.used):
+                patterns = block.files or self.plan.files or "*"
+                raise Refusal("map_no_files", place=Place(self.plan.path.name), typed=patterns)
+
+    def sheets(self, homes: Homes) -> Iterable[Sheet]:
+        by_file: dict[Path, list[TypedSheet]] = {}
+        for test in (test for namesakes in self.tests.values() for test in namesakes):
+            by_file.setdefault(Path(test.typed.blank.path), []).append(test.typed.named())
+        for path, tests in by_file.items():
+            home, conventions = homes[path]
+            yield from (with_records(it, path.parent, home) for it in read_typed(tests, self.plan.method, conventions))
+
+
+def is_foreign(sheet: Sheet) -> bool:
+    """Whether it is some other form of the laboratory's, which only resembles a data sheet."""
+    hint = sheet.error.values.get("hint", {}).get("key") if sheet.error else None
+    return bool(sheet.error and sheet.error.key in {"no_method", "unknown_method"} and hint != "did_you_mean")
+
+
+def read_mapped(maps: Sequence[Map], homes: Homes) -> dict[Path, list[Sheet]]:
+    """The sheets of each file that a map took."""
+    mappings = [_Mapping(plan) for plan in maps]
+    sheets: dict[Path, list[Sheet]] = {}
+    for path, (home, _) in homes.items():
+        name = path.relative_to(home).as_posix()
+        if any(mapping.is_list(path) for mapping in mappings):
+            sheets[path] = []
+            continue
+        for mapping in (mapping for mapping in mappings if mapping.blocks_for(path)):
+            blank = Sheet("", path.stem, mapping.plan.method.name, Place(name), path=str(path))
+            named = mapping.plan.files or any(block.files for block in mapping.plan.blocks)
+            try:
+                content, grids = open_grids(path, name)
+                # A laboratory's form may have a row `method` too, so a file that the map names is not asked.
+                if is_report(content) or (any(map(_is_sheet, grids)) and (not named or "program" in path.stem.lower())):
+                    break
+                sheets.setdefault(path, [])
+                mapping.add(mapping.blocks_for(path), grids, replace(blank, original=Attachment.of_bytes(content)))
+            except Refusal as refusal:
+                if path.suffix.lower() == ".txt" and not named and len(homes) > 1:  # notes, most likely
+                    sheets.pop(path, None)
+                    continue
+                mapping.used.update(mapping.blocks_for(path))
+                sheets.setdefault(path, []).append(replace(blank, error=refusal.notice))
+    for mapping in mappings:
+        mapping.require_files()
+        for sheet in mapping.sheets(homes):
+            sheets[Path(sheet.path)].append(sheet)
+    return sheets

@@ -1,0 +1,165 @@
+"""Finds a map's labels on one worksheet, and the cells that belong to them."""
+
+import re
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+from soilbook.glossary import quantity
+from soilbook.glossary.quantities import fold
+from soilbook.glossary.units import UnitError, canonical, conversion
+from soilbook.notices import Place, Refusal, suggestion
+from soilbook.sheets.grids import Grid, Raw, as_text
+from soilbook.sheets.labels import Label, split_unit
+from soilbook.sheets.maps.declaration import ENDLESS
+from soilbook.sheets.numbers import Numbers
+from soilbook.sheets.values import BLANKS
+
+Spot = tuple[int, int]  # row, column
+# Units that a form prints beside a pure number, such as a specific gravity or a hydrometer reading.
+_ANY_UNIT = re.compile(r"(?i)[(\[]?(%|°\w?|k?g|[cmµμ]?m[23²³]?|k?pa|min|s|div|\w{1,2}/\w{1,3}\^?[23]?)[)\]]?")
+OPERAND = Label("number")  # what a cell holds when a formula reads it
+
+
+class Found(NamedTuple):
+    raw: Raw
+    place: Place
+    unit: str = ""  # as the file shows it
+
+
+class Area(NamedTuple):
+    """From a section's title to the next. `bottom` and `right` are outside it."""
+
+    top: int = 1
+    left: int = 1
+    bottom: int = ENDLESS
+    right: int = ENDLESS
+
+    def holds(self, spot: Spot) -> bool:
+        return self.top <= spot[0] < self.bottom and self.left <= spot[1] < self.right
+
+
+def is_numeric(label: Label) -> bool:
+    return label.role == "quantity" and quantity(label.key).kind == "number"
+
+
+def is_blank(raw: Raw | None) -> bool:
+    return raw is None or (isinstance(raw, str) and raw.lower() in BLANKS)
+
+
+def unit_for(raw: Raw | None, label: Label) -> str:
+    """A cell's text, if it is a unit that the quantity can have."""
+    if not isinstance(raw, str) or not is_numeric(label) or not (own := quantity(label.key).unit) or len(raw) > 16:
+        return ""
+    unit = raw.strip("()[] ")
+    try:
+        return unit if canonical(unit) and conversion(unit, own) else ""
+    except UnitError:
+        return ""
+
+
+def is_unit(raw: Raw | None, label: Label) -> bool:
+    numeric = label is OPERAND or is_numeric(label)
+    return isinstance(raw, str) and numeric and bool(_ANY_UNIT.fullmatch(raw) or unit_for(raw, label))
+
+
+def _plain(text: str) -> str:
+    """Like `fold`, but `w %` is not `w`, nor `+2 mm` `-2 mm`."""
+    return fold(re.sub(r"^-(?=\s*\d)", "minus", text).replace("%", "percent")) or text.strip()
+
+
+class Page:
+    def __init__(self, grid: Grid, anchors: Iterable[str] = (), labels: Iterable[str] = ()) -> None:
+        self.place = grid.place
+        self.rows = {line.number: line.cells for line in grid.lines}
+        self.texts = {
+            (row, column): raw
+            for row, cells in self.rows.items()
+            for column, raw in cells.items()
+            if isinstance(raw, str)
+        }
+        self._indexes: list[dict[str, list[Spot]]] = [{}, {}, {}]
+        for spot, text in self.texts.items():
+            names = (text, split_unit(text)[0], text.partition(":")[0]) if len(text) < 200 else ()
+            for index, name in zip(self._indexes, names, strict=False):
+                index.setdefault(_plain(name), []).append(spot)
+        self._anchors = {spot for anchor in anchors for spot in self.spots(anchor)}
+        self._labels = self._anchors | {spot for label in labels for spot in self.spots(label)}
+
+    @cached_property
+    def numbers(self) -> Numbers:
+        return Numbers.like(self.texts.values())
+
+    def raw(self, spot: Spot) -> Raw | None:
+        return self.rows.get(spot[0], {}).get(spot[1])
+
+    def spots(self, label: str, area: Area | None = None) -> list[Spot]:
+        """The cells that hold a label: whole, else before a unit in brackets, else before a colon."""
+        for index in self._indexes:
+            if found := [spot for spot in index.get(_plain(label), ()) if not area or area.holds(spot)]:
+                exact = [spot for spot in found if self.texts[spot].rstrip(": ") == label.rstrip(": ")]
+                # Only symbols are told apart by case: D and d, T and t.
+                return exact if exact and len(label) <= 3 else found
+        return []
+
+    def missing(self, label: str, area: Area) -> Refusal:
+        near = (text for spot, text in list(self.texts.items())[:2000] if area.holds(spot))
+        place = self.place.at(area.top) if area != Area() else self.place
+        return Refusal("map_label_not_found", place=place, typed=label, hint=suggestion(label, near))
+
+    def only(self, label: str, spots: list[Spot], area: Area) -> Spot:
+        if not spots:
+            raise self.missing(label, area)
+        if len(spots) > 1:
+            raise Refusal(
+                "map_label_twice", place=self.place.at(*spots[1]), typed=label, first=self.place.at(*spots[0])
+            )
+        return spots[0]
+
+    def area(self, anchor: str) -> Area:
+        if not anchor:
+            return Area()
+        row, column = self.only(anchor, self.spots(anchor), Area())
+        beside = [other for top, other in self._anchors if top == row and other != column]
+        right = min((other for other in beside if other > column), default=ENDLESS)
+        left = column if any(other < column for other in beside) else 1
+        return Area(row, left, self.next_anchor(row, left, right), right)
+
+    def next_anchor(self, row: int, left: int, right: int) -> int:
+        return min((top for top, column in self._anchors if top > row and left <= column < right), default=ENDLESS)
+
+    def is_label(self, spot: Spot) -> bool:
+        return spot in self._labels or self.texts.get(spot, "").endswith(":")
+
+    def unit_of(self, spot: Spot, label: Label) -> str:
+        """That which a label gives in brackets, or after a comma."""
+        text = self.texts[spot].partition(":")[0]
+        return unit_for(split_unit(text)[1], label) or unit_for(text.rpartition(",")[2] if "," in text else "", label)
+
+    def to_the_right(self, spot: Spot, area: Area) -> list[Spot]:
+        """The filled cells of its row, up to the next label."""
+        found = []
+        for column in sorted(column for column in self.rows[spot[0]] if spot[1] < column < area.right):
+            if self.is_label((spot[0], column)):
+                break
+            found.append((spot[0], column))
+        return found
+
+    def next_to(self, spot: Spot, name: str, label: Label, area: Area, *, below: bool) -> Found | None:
+        """The one value that a label has. Its unit may stand before or after it."""
+        unit, (before, _, rest) = self.unit_of(spot, label), self.texts[spot].partition(":")
+        if rest.strip() and _plain(name) in {_plain(before), _plain(split_unit(before)[0])}:
+            return Found(rest.strip(), self.place.at(*spot), unit)
+        row, column = spot
+        spots = [(row + 1, column), (row + 2, column)] if below else self.to_the_right(spot, area)[:3]
+        if spots and is_unit(self.raw(spots[0]), label):
+            unit = unit_for(self.raw(spots[0]), label) or unit
+            # Further off, a number may belong to a label that the map does not know.
+            spots = [it for it in spots[1:] if below or it[1] <= spots[0][1] + 2]
+        if not spots or self.is_label(spots[0]) or (raw := self.raw(spots[0])) is None:
+            return None
+        following = self.raw(spots[1]) if len(spots) > 1 and not below else None
+        another = following is not None and as_text(following)[0].isdigit() and spots[1][1] == spots[0][1] + 1
+        if another and (label is OPERAND or is_numeric(label)):
+            raise Refusal("map_second_value", place=self.place.at(*spots[1]), label=name)
+        return Found(raw, self.place.at(*spots[0]), unit_for(following, label) or unit)

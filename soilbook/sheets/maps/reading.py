@@ -1,0 +1,188 @@
+"""Reads one block of a map from one page, as typed fields."""
+
+import datetime
+from collections.abc import Callable, Iterator, Mapping
+from fnmatch import fnmatchcase
+
+from soilbook.glossary import quantity
+from soilbook.glossary.quantities import fold
+from soilbook.glossary.units import conversion
+from soilbook.notices import Place, Refusal
+from soilbook.sheets.clock import DAY, read_clock
+from soilbook.sheets.dates import read_date
+from soilbook.sheets.grids import Unsaved, as_text
+from soilbook.sheets.labels import Label
+from soilbook.sheets.layout import TypedField
+from soilbook.sheets.maps.arithmetic import evaluate
+from soilbook.sheets.maps.declaration import PLACEHOLDER, Block, Source
+from soilbook.sheets.maps.lanes import Lane, find_lanes, refuse_summary
+from soilbook.sheets.maps.page import OPERAND, Found, Page, is_blank, is_numeric
+from soilbook.sheets.numbers import split_amount
+
+LookUp = Callable[[str, Found, Label], Found]  # a list's name, the key, and what the value is for
+_NO_LABEL = Label("")
+
+
+def matches(text: str, pattern: str) -> bool:
+    """Only * and ? are special."""
+    return fnmatchcase(text.casefold(), pattern.casefold().replace("[", "[[]"))
+
+
+def list_key(found: Found) -> str:
+    """Tin 7, `7` and `07` are one tin."""
+    text = as_text(float(found.raw) if isinstance(found.raw, float) else found.raw)
+    return " ".join(part.lstrip("0") or "0" for part in text.casefold().split())
+
+
+def _with_unit(label: Label, found: Found) -> Label:
+    """The file's unit, where the map gives none. The two must not disagree."""
+    if not found.unit or label.unit == "fraction":  # columns headed % often hold fractions
+        return label
+    own = quantity(label.key).unit
+    if label.unit and conversion(label.unit, own) != conversion(found.unit, own):
+        raise Refusal("map_other_unit", place=found.place, label=label.text, shown=found.unit)
+    return Label(label.text, label.role, label.meanings, label.unit or found.unit)
+
+
+class BlockReader:
+    def __init__(self, page: Page, block: Block, names: Mapping[str, str], look_up: LookUp, date_order: str) -> None:
+        self.page, self.block, self.names, self.look_up, self.date_order = page, block, names, look_up, date_order
+        # What a cell holds is known only where it is taken as it is.
+        self.labels = dict.fromkeys(block.leaves(), _NO_LABEL)
+        for label, source in block.sources:
+            if source in self.labels and not (source.lookup or source.since):
+                self.labels[source] = label
+            elif source.kind == "formula":
+                self.labels |= {it: OPERAND for it in source.parts.values() if it in self.labels and not it.lookup}
+        self.operand_units: dict[Source, str] = {}
+        self.lanes: dict[Source, Lane] = {}
+        self.singles = {leaf: self._single(leaf) for leaf in self.labels if leaf.kind in {"cell", "beside", "below"}}
+
+    def _single(self, source: Source) -> Found | None:
+        page = self.page
+        if source.kind == "cell":
+            raw = page.raw(source.box[:2])
+            return None if raw is None else Found(raw, page.place.at(*source.box[:2]))
+        area = page.area(source.after or self.block.after)
+        if not (spots := page.spots(source.text, area)) and source.optional:
+            return None
+        spot = page.only(source.text, spots, area)
+        return page.next_to(spot, source.text, self.labels[source], area, below=source.kind == "below")
+
+    def _in_lane(self, source: Source, position: int) -> Found | None:
+        lane = self.lanes.get(source, Lane())
+        if source.repeat and position not in lane.spots:
+            position = max((other for other in lane.spots if other < position), default=position)
+        if not (spot := lane.spots.get(position)):
+            return None
+        return Found(self.page.rows[spot[0]][spot[1]], self.page.place.at(*spot), lane.unit)
+
+    def _number(self, source: Source, found: Found) -> float:
+        """A formula converts nothing, so a unit typed with the numbers has to be the same all along."""
+        text, unit = split_amount(as_text(found.raw))
+        try:
+            number = found.raw if isinstance(found.raw, float) else self.page.numbers.number(text)
+        except Refusal as refusal:
+            refusal.notice.place = found.place
+            raise
+        if number is None or (unit and self.operand_units.setdefault(source, unit) != unit):
+            raise Refusal("map_not_a_number", place=found.place, typed=as_text(found.raw))
+        return float(number)
+
+    def _made(self, source: Source, position: int, here: Place) -> Found | None:
+        """A text or a formula. It is remembered by the first cell that it reads, and is blank if any is."""
+        found = {name: self.value(part, _NO_LABEL, position, here) for name, part in source.parts.items()}
+        parts = {name: part for name, part in found.items() if part}
+        if any(name not in parts and not part.optional for name, part in source.parts.items()):
+            return None
+        place = next((part.place for part in parts.values() if part.place.column), here)
+        if source.kind == "text":
+            text = PLACEHOLDER.sub(lambda it: as_text(parts[it[1]].raw) if it[1] in parts else "", source.text)
+            return Found(text.strip(), place) if text.strip() else None
+        numbers = dict.fromkeys(found, 0.0) | {
+            name: self._number(source.parts[name], part) for name, part in parts.items()
+        }
+        if (number := evaluate(source.text, numbers)) is None:
+            raise Refusal("map_formula_fails", place=place)
+        return Found(number, place)
+
+    def _minutes(self, found: Found) -> tuple[bool, float]:
+        """Whether a clock time is dated, and its minutes since the calendar's start, or since midnight."""
+        try:
+            date, minutes = read_clock(as_text(found.raw))
+            day = datetime.date.fromisoformat(read_date(date, self.date_order)).toordinal() if date else 0
+        except Refusal as refusal:
+            refusal.notice.place = found.place
+            raise
+        return bool(date), DAY * day + minutes
+
+    def _elapsed(self, found: Found, start: Found | None) -> Found:
+        (dated, end), (also_dated, begin) = self._minutes(found), self._minutes(start or found)
+        if not start or dated != also_dated or end < begin:
+            raise Refusal("map_elapsed_unclear", place=found.place, typed=as_text(found.raw))
+        return Found(round(end - begin, 4), found.place, "min")
+
+    def value(self, source: Source, label: Label, position: int, here: Place) -> Found | None:
+        """`here` is the place of what stands in no cell."""
+        if source.kind in {"value", "name"}:
+            found: Found | None = Found(source.text if source.kind == "value" else self.names[source.text], here)
+        elif source.kind in {"text", "formula"}:
+            found = self._made(source, position, here)
+        else:
+            found = self.singles[source] if source in self.singles else self._in_lane(source, position)
+        if not found or is_blank(found.raw):
+            return None
+        if isinstance(found.raw, Unsaved):
+            raise Refusal("formula_without_value", place=found.place, formula=found.raw[:60])
+        if source.since:
+            return self._elapsed(found, self.value(source.since, _NO_LABEL, position, here))
+        if isinstance(source.lookup, str):
+            return self.look_up(source.lookup, found, label) if source.lookup else found
+        for word, meaning in source.lookup.items():
+            if list_key(found) == list_key(Found(word, here)):
+                return Found(meaning, found.place) if meaning != "" else None
+        raise Refusal("map_word_not_listed", place=found.place, typed=as_text(found.raw), known=list(source.lookup))
+
+    def _typed(self, position: int, here: Place) -> Iterator[TypedField]:
+        for label, source in self.block.sources:
+            if not (found := self.value(source, label, position, here)):
+                continue
+            if is_numeric(label) and self.labels.get(source) is label and isinstance(found.raw, str):
+                # On a sheet this would be a link; here it is a label or a note in the way.
+                words = map(fold, quantity(label.key).words)
+                sized = label.key in {"sieve_size", "grain_size"}
+                if found.raw[0].isalpha() and fold(found.raw) not in words and not sized:
+                    raise Refusal("map_not_a_number", place=found.place, typed=found.raw)
+            yield TypedField(_with_unit(label, found), found.place, found.raw, found.place)
+
+    def fields(self) -> list[TypedField]:
+        return list(self._typed(0, self.page.place))
+
+    def _wanted(self, position: int) -> bool:
+        for source, patterns in self.block.where:
+            found = self.value(source, _NO_LABEL, position, self.page.place)
+            text = as_text(found.raw) if found else ""
+            if not any(matches(text, pattern) and bool(text) == bool(pattern) for pattern in patterns):
+                return False
+        return True
+
+    def positions(self) -> Iterator[tuple[int, Place]]:
+        """Those of the rows that hold a reading. Ids, tin numbers and remarks are often written in advance."""
+        laid = {leaf: label for leaf, label in self.labels.items() if leaf.kind in {"label", "cells"}}
+        self.lanes, filled = find_lanes(self.page, self.block, laid)
+        measured = [
+            leaf
+            for label, source in self.block.sources
+            if is_numeric(label) and not source.lookup and source.kind != "text"
+            for leaf in source.leaves()
+            if leaf in self.lanes
+        ]
+        for position in filled:
+            spots = [self.lanes[leaf].spots.get(position) for leaf in measured or self.lanes]
+            spot = next((spot for spot in spots if spot and not is_blank(self.page.raw(spot))), None)
+            if spot and self._wanted(position):
+                refuse_summary(self.page, self.block, self.lanes, position, set(laid) - set(measured))
+                yield position, self.page.place.at(spot[0])
+
+    def rows(self) -> list[tuple[Place, list[TypedField]]]:
+        return [(here, list(self._typed(position, here))) for position, here in self.positions()]
