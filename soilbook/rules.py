@@ -45,6 +45,8 @@ COMMON_FIELDS = (
     "checked_by",
     "deviations",
     "subcontractor",
+    "assumed",
+    "supplied_by_client",
     "reported_by",
     "remarks",
     "excluded",

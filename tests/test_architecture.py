@@ -16,6 +16,7 @@ STAGES = [
     "document",
     "render",
     "jobs",
+    "issuing",
     "book",
     "web",
     "cli",

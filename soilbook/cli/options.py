@@ -89,17 +89,18 @@ out = click.option(
     help="Where to write.",
 )
 recipe = click.option("--recipe", metavar="NAME|FILE", help="Default: the programme's report.toml, else annexes.")
+report_formats = click.option(
+    "--format",
+    "forms",
+    multiple=True,
+    default=["pdf,xlsx"],
+    callback=comma_list("pdf", "xlsx", "html"),
+    metavar="pdf,xlsx,html",
+    help="Default: pdf,xlsx.",
+)
 reporting = together(
     recipe,
-    click.option(
-        "--format",
-        "forms",
-        multiple=True,
-        default=["pdf,xlsx"],
-        callback=comma_list("pdf", "xlsx", "html"),
-        metavar="pdf,xlsx,html",
-        help="Default: pdf,xlsx.",
-    ),
+    report_formats,
     lang,
     click.option(
         "--paper", type=click.Choice(["a4", "letter"], case_sensitive=False), default="a4", help="Default: a4."

@@ -61,6 +61,7 @@ class Cell:
     note: int = 0
     span: int = 1
     right: bool = False
+    hanging: bool = False  # `aside` holds marks, raised into the margin so that digits stay in line
     link: TestId | None = None  # to that test's page
 
 
@@ -87,6 +88,7 @@ class Text:
     lines: tuple[str, ...]
     title: str = ""
     alert: bool = False
+    small: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -215,6 +217,7 @@ class Report:
     letterhead: tuple[str, ...] = ()  # the laboratory's name, then its address
     logo: Logo | None = None
     colour: str = ""  # in place of the usual accent
+    for_client: bool = False
     reference: str = ""  # a client report's number and revision, for every page
     draft: bool = False
     with_cover: bool = True  # and contents

@@ -49,6 +49,8 @@ class _Composer:
         self.others: dict[str, Programme] = {}
         self.setting = Setting(pages, self.others)
         self.results = in_order([self._result(it) for it in self.sheets[self.name] if selection.holds(it, store)])
+        if recipe.for_client:
+            self.results = [result for result in self.results if not self.retest(result)]
         self.narrowed = len(self.results) < len(self.sheets[self.name])
         self.used = {result.sheet.id: result for result in self.results}
         self.shown: set[TestId] = set()
@@ -202,6 +204,7 @@ def compose(
             *((quantity(key).label(lang), fields[key]) for key in COVER if key in fields),
         ),
         sections=tuple(sections),
+        for_client=asked.for_client,
         lang=lang,
         paper=paper,
         laboratory=fields.get("laboratory", ""),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from soilbook.analysis import Result
 from soilbook.document.blocks import with_power
+from soilbook.document.client.marks import unmeasured
 from soilbook.glossary import Precision, Span, quantity, say, show, word
 from soilbook.glossary.messages import with_unit
 from soilbook.notices import Notice, storable
@@ -23,6 +24,9 @@ class Notes:
         self._notes: dict[str, _Note] = {}
         self._marks: dict[tuple[str, str, int], int] = {}
         self._add_picks()
+        for kind, key, name in unmeasured(result, for_client=for_client):
+            number = self.add(say(f"note_{kind}", lang), quantity(key).label(lang) if key else name)
+            self._marks.setdefault((WHOLE_TEST, key, 0), number)
         self._add_rows()
         for text in self._options():
             self.add(text)

@@ -10,6 +10,7 @@ from soilbook.catalogue import Programme
 from soilbook.document.blocks import Block, Cell, Page, Strip, Text
 from soilbook.document.calls import Heading, page_calls
 from soilbook.document.cells import Shown
+from soilbook.document.client.rounding import standard_precision
 from soilbook.document.notes import Notes
 from soilbook.document.tables import Tables
 from soilbook.document.templating import run_template
@@ -53,6 +54,10 @@ class Pages:
     for_client: bool = False
     precision: Mapping[str, Precision] = field(default_factory=dict)
 
+    def precision_of(self, result: Result) -> Mapping[str, Precision]:
+        """The recipe's own wins over that of the test's standard."""
+        return {**standard_precision(result), **self.precision} if self.for_client else self.precision
+
     def _identity(self, tables: Tables, shown: Shown) -> tuple[Cell, Cell] | None:
         result, key = tables.result, shown.key
         sample = self.programme.samples.get(result.sheet.text("sample"), {})
@@ -95,7 +100,7 @@ class Pages:
     def page(self, result: Result, variant: str = "", retest: str = "") -> Page:
         sheet, heading = result.sheet, Heading()
         notes = None if result.error else Notes(result, self.lang, for_client=self.for_client)
-        tables = Tables(result, self.lang, notes, self.precision)
+        tables = Tables(result, self.lang, notes, self.precision_of(result))
         name = ".".join(filter(None, (f"methods/{sheet.method}", variant, "jinja")))
         body = run_template(self.templates, name, page_calls(tables, heading)) if notes else ()
         blocks = (

@@ -54,7 +54,8 @@ def _last_page_filled(document: Any) -> float:
 
 def part_pdf(part: Part, lang: str, paper: str, colour: str = "") -> bytes:
     document = lay_out(part_html(part, lang, paper, colour=colour), colour)
-    if len(document.pages) > 1 and _last_page_filled(document) < NEARLY_EMPTY:
+    shared = all(page.test for page in part.pages) and len(part.pages) > 1  # they were meant for one page
+    if len(document.pages) > 1 and (shared or _last_page_filled(document) < NEARLY_EMPTY):
         for shrink in SHRINKS:
             tighter = lay_out(part_html(part, lang, paper, shrink, colour), colour)
             if len(tighter.pages) < len(document.pages):

@@ -4,6 +4,8 @@ import click
 
 from soilbook.cli import options
 
+FOR_CLIENT = "site-investigation"
+
 
 @click.command("demo")
 @options.out
@@ -22,6 +24,7 @@ def command(out: Path, db: str | None) -> None:
     from soilbook.cli.output import inform
     from soilbook.installation import folder
     from soilbook.sheets import read_paths
+    from soilbook.sheets.laboratory import LABORATORY_FILE
 
     copy, documents = out / "input", out / "documents"
     for examples, place in ((folder("input"), copy), (folder("templates") / "documents", documents)):
@@ -30,14 +33,22 @@ def command(out: Path, db: str | None) -> None:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(source, target)
     catalogue = Path(db) if db else out / "soilbook.db"
+    # The made-up laboratory goes beside the demo's own catalogue, never beside the user's.
+    for name in () if db or (out / LABORATORY_FILE).exists() else (LABORATORY_FILE, "logo.png"):
+        if not (out / name).exists():
+            shutil.copyfile(folder("input") / name, out / name)
+    forms = ("pdf", "xlsx")
     with closing(Store(catalogue, create=True)) as store:
-        written, well = steps.build(store, read_paths([copy]), Selection(), quiet=True, forms=("pdf", "xlsx"), out=out)
+        written, well = steps.build(store, read_paths([copy]), Selection(), quiet=True, forms=forms, out=out)
+        drafts, _, complete = steps.write_reports(store, [FOR_CLIENT], Selection(), forms, out, recipe="client")
     if written:
         first = max(written, key=lambda path: (path.suffix == ".pdf", path.stat().st_size))
         inform(f"\nOpen {first}, and the workbook beside it. The sheets are in {copy}.")
+        if drafts:
+            inform(f"{drafts[0]} is a draft report for a client.")
         inform(f"Change a reading there, then run: soilbook build {copy} -o {out} --db {catalogue}")
         inform(
             f"Fill a document: soilbook fill {documents / 'example.docx'} --programme malartic-2016 "
             f"phosphogypsum-1985 -o {out / 'filled.docx'} --db {catalogue}"
         )
-    raise SystemExit(0 if well else 1)
+    raise SystemExit(0 if well and complete else 1)

@@ -6,15 +6,17 @@ from soilbook.cli import options
 
 
 @click.command("list")
-@click.argument("kind", type=click.Choice(["programmes", "samples", "specimens", "tests"]))
+@click.argument("kind", type=click.Choice(["programmes", "samples", "specimens", "tests", "reports"]))
 @options.selecting()
 @options.row_format
 @options.db
 def command(kind: str, form: str, db: str | None, **flags: Any) -> None:
     """List what the catalogue holds."""
     from soilbook import jobs
+    from soilbook.catalogue import issues
     from soilbook.catalogue.queries import listing
     from soilbook.cli.output import print_rows
 
+    selection = options.selection_of(flags)
     with jobs.opened(db) as store:
-        print_rows(*listing(store, kind, options.selection_of(flags)), form)
+        print_rows(*(issues.listing(store, selection) if kind == "reports" else listing(store, kind, selection)), form)

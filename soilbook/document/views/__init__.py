@@ -5,6 +5,7 @@ from typing import ClassVar, Protocol
 
 from soilbook.analysis import Result
 from soilbook.document.blocks import Block
+from soilbook.document.client.by_sample import BySample, Samples
 from soilbook.document.entries import Entry
 from soilbook.document.views.columns import Setting
 from soilbook.document.views.cross_plot import CrossPlot
@@ -30,4 +31,6 @@ VIEWS: dict[str, type[View]] = {
     "overlay": Overlay,
     "depth": Depth,
     "plasticity": PlasticityChart,
+    "samples": Samples,
+    "by-sample": BySample,
 }

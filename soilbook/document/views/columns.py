@@ -157,7 +157,7 @@ class Column:
             typed = result.method.any_quantity and precision is None
             usual = precision_for(shown, result, address[0], [address[1]]) if typed else shown.default_precision()
             cell = value_cell(shown, result, *address, lang, precision or usual)
-            return cell if shown.precision is not None else rounded(cell, setting.pages.precision, lang)
+            return cell if shown.precision is not None else rounded(cell, setting.pages.precision_of(result), lang)
         value = self.value(record)
         if value is None:
             return Cell(DASH, "missing", right=self.numeric)

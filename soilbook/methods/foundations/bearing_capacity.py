@@ -21,6 +21,7 @@ method = Method(
         "shape",
         *SIZE,
         "founding_depth",
+        "specification",
         "eccentricity",
         "friction_angle",
         "cohesion",

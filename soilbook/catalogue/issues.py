@@ -1,0 +1,138 @@
+"""Issued reports: their files, and the data that they rest on."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from soilbook.analysis import Result
+from soilbook.catalogue.files import keep_file, stored_file
+from soilbook.catalogue.queries import Rows
+from soilbook.catalogue.revisions import current_user, now
+from soilbook.catalogue.selection import Selection
+from soilbook.catalogue.store import Store, TestId
+from soilbook.notices import Refusal, suggestion
+from soilbook.sheets import Attachment
+
+# By kind (programme, sample or test), then by id, then by key.
+Values = dict[str, dict[str, dict[str, Any]]]
+_LATEST = "i.revision = (SELECT max(revision) FROM issues later WHERE later.number = i.number)"
+
+
+@dataclass(frozen=True)
+class Issue:
+    """One revision of a report."""
+
+    number: str
+    revision: int
+    programme: str
+    issued: str
+    authorised_by: str
+    reason: str
+    whole: bool
+    language: str
+    paper: str
+    values: Values = field(default_factory=dict)
+    previous: "Issue | None" = None  # while it is being issued
+
+
+def find_issue(store: Store, number: str, revision: int = 0) -> Issue | None:
+    """By default the latest revision."""
+    row = store.execute(
+        """SELECT number, revision, programme, issued, authorised_by, reason, whole, language, paper, held
+        FROM issues WHERE number = ? AND ? IN (0, revision) ORDER BY revision DESC LIMIT 1""",
+        (number, revision),
+    ).fetchone()
+    return Issue(*(*row[:-1], json.loads(row[-1]))) if row else None
+
+
+def issued_tests(store: Store, programme: str) -> dict[str, set[str]]:
+    """By report number, the tests in its latest revision."""
+    sql = f"SELECT number, test FROM issue_tests i WHERE programme = ? AND reported AND {_LATEST}"
+    found: dict[str, set[str]] = {}
+    for number, test in store.execute(sql, [programme]):
+        found.setdefault(number, set()).add(test)
+    return found
+
+
+def resting_on(store: Store, results: Iterable[Result]) -> dict[TestId, tuple[int, bool]]:
+    """The revision of these tests and of all that they link to, and whether each is one of them."""
+    waiting = list(results)
+    reported = {result.sheet.id: True for result in waiting}
+    while waiting:
+        for test, source in waiting.pop().sources.items():
+            if test not in reported:
+                reported[test] = False
+                waiting.append(source)
+    sql = "SELECT revision FROM tests WHERE programme = ? AND test = ?"
+    return {test: (store.execute(sql, test).fetchone()[0], own) for test, own in reported.items()}
+
+
+def freeze(store: Store, issue: Issue, files: Mapping[str, bytes], tests: Mapping[TestId, tuple[int, bool]]) -> None:
+    key = (issue.number, issue.revision)
+    with store.transaction(write=True):
+        if find_issue(store, *key):
+            raise Refusal("issued_meanwhile", number=issue.number)
+        own = (issue.programme, issue.issued, issue.authorised_by, issue.reason, issue.whole, issue.language)
+        row = (*key, *own, issue.paper, json.dumps(issue.values, ensure_ascii=False), now(), current_user())
+        store.execute(f"INSERT INTO issues VALUES ({', '.join('?' * len(row))})", row)
+        for name, content in files.items():
+            sha256 = keep_file(store.connection, Attachment.of_bytes(content))
+            store.execute("INSERT INTO issue_files VALUES (?, ?, ?, ?)", (*key, name, sha256))
+        rows = [(*key, *test, *state) for test, state in tests.items()]
+        store.connection.executemany("INSERT INTO issue_tests VALUES (?, ?, ?, ?, ?, ?)", rows)
+
+
+def issued_files(store: Store, number: str, revision: int = 0) -> dict[str, bytes]:
+    """By name, each checked against its SHA-256."""
+    if not (latest := find_issue(store, number)):
+        known = (name for (name,) in store.execute("SELECT number FROM issues"))
+        raise Refusal("unknown_report", number=number, hint=suggestion(number, known))
+    if revision > latest.revision:
+        raise Refusal("unknown_report_revision", number=number, revision=str(revision), last=str(latest.revision))
+    sql = "SELECT name, sha256 FROM issue_files WHERE number = ? AND revision = ? ORDER BY name"
+    files = {}
+    for name, sha256 in store.execute(sql, (number, revision or latest.revision)).fetchall():
+        try:
+            files[name] = stored_file(store.connection, sha256).read()
+        except zlib.error:
+            raise Refusal("damaged_file", sha256=sha256) from None
+        if hashlib.sha256(files[name]).hexdigest() != sha256:
+            raise Refusal("damaged_file", sha256=sha256)
+    return files
+
+
+def changed_since(store: Store, issue: Issue) -> Iterator[str]:
+    """The tests that were edited, withdrawn or retested, and the descriptions that were edited."""
+    tests = store.execute(
+        """SELECT i.programme, i.test FROM issue_tests i
+        JOIN revisions was ON (was.programme, was.test, was.revision) = (i.programme, i.test, i.test_revision)
+        LEFT JOIN current_tests t USING (programme, test)
+        LEFT JOIN revisions new ON (new.programme, new.test, new.revision) = (t.programme, t.test, t.revision)
+        WHERE i.number = ? AND i.revision = ? AND (new.digest IS NOT was.digest OR reported AND replaced_by NOT NULL)
+        ORDER BY 1, 2""",
+        (issue.number, issue.revision),
+    )
+    yield from (test if programme == issue.programme else f"{programme}:{test}" for programme, test in tests)
+    programme = store.programme(issue.programme)
+    for name, held in issue.values["sample"].items():
+        if {key: it for key, it in held.items() if key != "uscs_symbol"} != programme.samples.get(name, {}):
+            yield f"sample {name}"
+    if issue.values["programme"][issue.programme] != programme.fields:
+        yield "programme"
+
+
+def listing(store: Store, selection: Selection) -> Rows:
+    """A report is selected if it holds a test that is."""
+    chosen, parameters = selection.sql()
+    sql = f"""SELECT number, i.revision, {_LATEST}, count(*) FROM issue_tests i JOIN tests t USING (programme, test)
+        WHERE reported GROUP BY 1, 2 HAVING max({chosen}) ORDER BY min(programme), 1, 2"""
+    rows = []
+    for number, revision, latest, count in store.execute(sql, parameters).fetchall():
+        if issue := find_issue(store, number, revision):
+            changed = ", ".join(changed_since(store, issue)) if latest else ""
+            status = "replaced" if not latest else "data changed" if changed else "current"
+            rows.append((issue.programme, number, revision, issue.issued, issue.authorised_by, count, status, changed))
+    return Rows(("programme", "number", "revision", "issued", "authorised_by", "tests", "status", "changed"), rows)

@@ -1,0 +1,107 @@
+"""The values that an issue held, and the page on which the next one lists those that changed."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from soilbook.analysis import Result
+from soilbook.catalogue import Programme
+from soilbook.catalogue.issues import Issue, Values
+from soilbook.document.blocks import Block, Cell, Grid, Page, Report, Text, with_power
+from soilbook.document.cells import DASH
+from soilbook.document.classes import sample_classes
+from soilbook.document.client.rounding import standard_precision
+from soilbook.glossary import Precision, quantities, quantity, say, show, word
+from soilbook.glossary.units import show_unit
+from soilbook.notices import storable
+
+MOST_LISTED = 30  # for one test: a row put into a table moves all those below it
+AS_TYPED = Precision(10)
+
+
+def _test_values(result: Result) -> dict[str, Any]:
+    """Its headline, its readings, then its other whole-test results. `table.row.key` names a cell."""
+
+    def rank(row: Any) -> int:
+        return 0 if not row.table and row.quantity in result.method.headline else 1 if row.origin != "computed" else 2
+
+    kept = (row for row in result.rows() if not row.table or row.origin != "computed")
+    return {
+        (f"{row.table}.{row.row}." if row.table else "") + row.quantity: storable(row.value)
+        for row in sorted(kept, key=rank)
+    }
+
+
+def values_of(report: Report, programme: Programme) -> Values:
+    results = list(report.results.values())
+    names = dict.fromkeys(filter(None, (result.sheet.text("sample") for result in results)))
+    samples: dict[str, dict[str, Any]] = {name: dict(programme.samples.get(name, {})) for name in names}
+    for name, outcomes in sample_classes(results, report.lang).items():
+        if symbols := "; ".join(dict.fromkeys(it.uscs_symbol for it in outcomes if it.uscs_symbol)):
+            samples[name]["uscs_symbol"] = symbols
+    return {
+        "programme": {programme.name: dict(programme.fields)},
+        "sample": samples,
+        "test": {
+            results[0].name_of(it) if it.sheet.programme != programme.name else it.test: _test_values(it)
+            for it in results
+        },
+    }
+
+
+def _label(name: str, lang: str) -> Cell:
+    *place, key = [name] if name.startswith("tag ") else name.split(".")
+    if key not in quantities():
+        return Cell(key)
+    label = quantity(key).label(lang)
+    where = f" ({word(place[0], lang)}, {say('row_short', lang, number=place[1])})" if place else ""
+    return Cell(label + where, "label", show_unit(quantity(key).unit, lang))
+
+
+def _printed(name: str, value: Any, result: Result | None, lang: str) -> str:
+    key = name.rpartition(".")[2]
+    if value is None or key not in quantities():
+        return DASH if value is None else str(value)
+    is_result = result and (key in result.method.headline or result.origin(name) in {"computed", "linked"})
+    precision = standard_precision(result).get(key) if result and is_result else AS_TYPED
+    return with_power(show(key, value, lang, precision)) if isinstance(value, float) else show(key, value, lang)
+
+
+def _rows(
+    name: str, old: dict[str, Any], new: dict[str, Any], result: Result | None, lang: str
+) -> list[tuple[Cell, ...]]:
+    """A result that moved by less than its rounding has not changed for the reader."""
+    pairs = {key: [_printed(key, it.get(key), result, lang) for it in (old, new)] for key in new | old}
+    rows = [
+        (_label(key, lang), *(Cell(it, right=True) for it in pair)) for key, pair in pairs.items() if pair[0] != pair[1]
+    ]
+    if len(rows) > MOST_LISTED:
+        rows[MOST_LISTED:] = [(Cell(say("changes_more", lang, count=len(rows) - MOST_LISTED)), Cell(), Cell())]
+    return [(Cell("" if at else name), *row) for at, row in enumerate(rows)]
+
+
+def _blocks(report: Report, old: Values, new: Values) -> Iterator[Block]:
+    lang, results = report.lang, {result.test: result for result in report.results.values()}
+    for kind in ("test", "sample", "programme"):
+        rows = [
+            row
+            for name, values in new[kind].items()
+            if name in old[kind]
+            for row in _rows(name, old[kind][name], values, results.get(name) if kind == "test" else None, lang)
+        ]
+        if rows:
+            header = (
+                *(Cell(it, "label") for it in (quantity(kind).label(lang), say("label_value", lang))),
+                *(Cell(say(it, lang), "label", right=True) for it in ("label_was", "label_now")),
+            )
+            yield Grid(tuple(rows), header, title=say(f"heading_changed_{kind}", lang), name=f"changed-{kind}s")
+    for heading, one, other in (("heading_tests_added", new, old), ("heading_tests_dropped", old, new)):
+        if names := [name for name in one["test"] if name not in other["test"]]:
+            yield Text((", ".join(names),), say(heading, lang))
+
+
+def changes_page(report: Report, issue: Issue, previous: Issue) -> Page:
+    lang = report.lang
+    replaces = say("revision_replaces", lang, number=issue.number, revision=str(previous.revision))
+    changes = tuple(_blocks(report, previous.values, issue.values)) or (Text((say("no_value_changed", lang),)),)
+    reason = Text(tuple(issue.reason.splitlines()), say("heading_reason", lang))
+    return Page(say("heading_changes", lang), say("worksheet_changes", lang), (Text((replaces,)), reason, *changes))

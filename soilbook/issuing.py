@@ -1,0 +1,146 @@
+"""Issues a client report: draws it once, and freezes it in the catalogue."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+from soilbook import jobs
+from soilbook.catalogue import Selection, Store, issues
+from soilbook.catalogue.issues import Issue
+from soilbook.document.blocks import Report
+from soilbook.document.client.changes import values_of
+from soilbook.document.client.letter import Letter
+from soilbook.document.compose import compose
+from soilbook.document.letterhead import with_letterhead
+from soilbook.notices import Notice, Refusal
+from soilbook.render import Progress, draw, file_name, save
+from soilbook.sheets import Sheet
+from soilbook.sheets.laboratory import read_laboratory
+
+LONGEST_NUMBER = 40  # it has to fit the foot of a page
+
+# Makes one more file for an issue, and gives its suffix (`ags`) and content. `report.results` holds the tests.
+Extra = Callable[[Store, Report, Issue], tuple[str, bytes]]
+
+
+@dataclass(frozen=True)
+class Request:
+    programme: str
+    number: str
+    authorised_by: str
+    reason: str = ""  # for a revision
+    selection: Selection = Selection()  # noqa: RUF009
+    not_yet_issued: bool = False
+    recipe: str = ""
+    lang: str = ""
+    paper: str = ""
+    forms: Sequence[str] = ("pdf", "xlsx")
+    extras: Sequence[Extra] = ()
+
+
+@dataclass(frozen=True)
+class Issued:
+    issue: Issue
+    report: Report
+    missing: list[Notice]  # what it lacks, none of which stops it
+    files: Mapping[str, bytes]  # by name; none after a dry run
+
+
+class _Exactly(Selection):
+    """`tests` are ids, not patterns."""
+
+    def holds(self, sheet: Sheet, store: Store | None = None) -> bool:
+        return sheet.test in self.tests
+
+
+def _line(text: str) -> str:
+    return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", text).split())
+
+
+def _next_issue(store: Store, request: Request) -> Issue:
+    number, name, reason = map(_line, (request.number, request.authorised_by, request.reason))
+    if not 0 < len(number) <= LONGEST_NUMBER:
+        raise Refusal("report_number_unfit", most=LONGEST_NUMBER)
+    if not name:
+        raise Refusal("no_authoriser")
+    whole = request.selection == Selection() and not request.not_yet_issued
+    today = date.today().isoformat()
+    if not (last := issues.find_issue(store, number)):
+        if reason:
+            raise Refusal("nothing_to_revise", number=number)
+        return Issue(number, 1, request.programme, today, name, "", whole, request.lang, request.paper or "a4")
+    if last.programme != request.programme:
+        raise Refusal("report_number_taken", number=last.number, programme=last.programme)
+    if not reason:
+        raise Refusal("revision_needs_reason", number=last.number, revision=str(last.revision))
+    return replace(
+        last,
+        revision=last.revision + 1,
+        issued=today,
+        authorised_by=name,
+        reason=reason,
+        whole=whole and last.whole,
+        language=request.lang or last.language,
+        paper=request.paper or last.paper,
+        previous=last,
+    )
+
+
+def _chosen(store: Store, request: Request, issue: Issue, sheets: Sequence[Sheet]) -> set[str]:
+    """A revision keeps the tests of the one before, and their retests, unless it selects others."""
+    issued = issues.issued_tests(store, issue.programme)
+    kept = set(issued.get(issue.number, ()))
+    while retests := {sheet.test for sheet in sheets if sheet.text("replaces") in kept} - kept:
+        kept |= retests
+    selected = {sheet.test for sheet in sheets if request.selection.holds(sheet, store)}
+    if request.not_yet_issued:
+        replaced = {sheet.text("replaces") for sheet in sheets}
+        if not (waiting := selected.difference(replaced, *issued.values())):
+            raise Refusal("all_issued", programme=issue.programme)
+        return kept | waiting
+    return kept if issue.previous and not issue.whole and request.selection == Selection() else selected
+
+
+def _prepared(store: Store, request: Request) -> Issued:
+    programme, laboratory = store.programme(request.programme), read_laboratory(store.path.parent)
+    issue, sheets = _next_issue(store, request), store.sheets(request.programme)
+    chosen = _chosen(store, request, issue, sheets)
+    options = {"recipe": request.recipe or "client", "lang": issue.language, "paper": issue.paper}
+    report = compose(store, programme.name, selection=_Exactly(tests=tuple(chosen)), **options)
+    if not report.for_client:
+        raise Refusal("recipe_not_for_client", name=request.recipe)
+    issue = replace(issue, language=report.lang, values=values_of(report, programme))
+    letter = Letter(report, programme, laboratory, issue)
+    report = with_letterhead(letter.framed(), laboratory)
+    missing = [*letter.missing(), *report.warnings]
+    if failed := [f"{it.test} ({it.error})" for it in report.results.values() if it.error]:
+        raise Refusal("issue_has_failed_tests", count=len(failed), tests="".join(f"\n  {it}" for it in failed))
+    # A sheet that cannot be read has no sample, so no selection by sample finds it.
+    if unread := [sheet.test for sheet in sheets if sheet.error and sheet.test not in chosen]:
+        missing.append(Notice("unread_not_issued", names=unread))
+    return Issued(issue, report, missing, {})
+
+
+def issue_report(store: Store, request: Request, *, dry_run: bool = False, progress: Progress | None = None) -> Issued:
+    """Nothing is frozen unless every file could be made."""
+    with jobs.reading(store):
+        issued = _prepared(store, request)
+        if dry_run:
+            return issued
+        issue, report = issued.issue, issued.report
+        tests = issues.resting_on(store, report.results.values())
+        contents = dict(extra(store, report, issue) for extra in request.extras)
+        contents |= {form: draw(report, form, progress) for form in request.forms}
+    stem = file_name(f"{issue.programme}-{issue.number}-rev{issue.revision}")
+    files = {f"{stem}.{suffix}": content for suffix, content in sorted(contents.items())}
+    issues.freeze(store, issue, files, tests)
+    return replace(issued, files=files)
+
+
+def save_files(files: Mapping[str, bytes], out: Path) -> list[Path]:
+    paths = [out / Path(name).name for name in files]
+    for path, content in zip(paths, files.values(), strict=True):
+        save(path, content)
+    return paths
