@@ -27,7 +27,8 @@ def reports(method, lang, paper="a4"):
 
 
 def texts(page):
-    yield from (page.title, page.subtitle, *page.notes)
+    title = re.sub(r"^(Figure|Section|Tableau) [\d.]+", "", page.title)  # a source's number, which a recipe typed
+    yield from (title, page.subtitle, *page.notes)
     for block in walk(page.blocks):
         yield getattr(block, "title", "")
         if isinstance(block, Chart):
