@@ -71,7 +71,7 @@ class Arguments:
 
     @property
     def complete(self) -> bool:
-        return all(rows is not None for _, rows in self.lacking) and np.count_nonzero(self.ready) > 0
+        return all(rows is not None for _, rows in self.lacking) and bool(np.count_nonzero(self.ready))
 
     def _whole(self, parameter: Parameter, value: Any, node: Node) -> None:
         if value is not None:

@@ -9,6 +9,8 @@ import click
 
 from soilbook.installation import VERSION, collect_garbage_seldom
 
+OWN_PROCESS = "soilbook is the program, not a part of another"
+
 
 class Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -54,4 +56,4 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    cli(prog_name="soilbook")
+    cli(prog_name="soilbook", obj=OWN_PROCESS)

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from soilbook.cli import OWN_PROCESS
+
 if TYPE_CHECKING:
     from soilbook.catalogue import Selection
 
@@ -54,6 +56,15 @@ def selecting(*names: str) -> Decorator:
         ),
         conditions,
     )
+
+
+def start_workers(forms: tuple[str, ...] = ("pdf",)) -> None:
+    """For a command that will write a PDF, before it imports anything else. They stop when it ends."""
+    context = click.get_current_context()
+    if "pdf" in forms and context.obj == OWN_PROCESS:
+        from soilbook.render.workers import started_early
+
+        context.with_resource(started_early())
 
 
 def selection_of(flags: dict[str, Any]) -> "Selection":

@@ -26,7 +26,7 @@ def file_name(name: str) -> str:
 def save(path: Path, content: bytes) -> None:
     """Whole or not at all, so that a failure leaves the previous file in place."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
     try:
         partial.write_bytes(content)
         partial.replace(path)

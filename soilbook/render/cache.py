@@ -1,4 +1,4 @@
-"""Laid-out parts, kept under a hash of all that shapes them. Deleting the folder loses nothing."""
+"""Laid-out pages, kept under a hash of all that shapes them. Deleting the folder loses nothing."""
 
 import contextlib
 import hashlib
@@ -9,10 +9,11 @@ from pathlib import Path
 
 from platformdirs import user_cache_dir
 
-from soilbook.document.blocks import Part
 from soilbook.installation import fingerprint, folder
 from soilbook.notices import Refusal
 from soilbook.render import save
+
+MOST_BYTES = 300_000_000  # some 10,000 pages
 
 
 def _folder() -> Path:
@@ -21,24 +22,26 @@ def _folder() -> Path:
 
 @cache
 def _painter() -> bytes:
-    """All but the part itself that decides how it looks."""
+    """All but the content that decides how a page looks."""
     frames = (path.read_bytes() for path in sorted((folder("templates") / "pages").iterdir()))
     libraries = [version(name) for name in ("weasyprint", "matplotlib")]
-    return hashlib.sha256(
-        b"".join(frames) + f"{fingerprint('render', 'document', 'glossary')}{libraries}".encode()
-    ).digest()
+    code = fingerprint("render", "document", "glossary")
+    return hashlib.sha256(b"".join(frames) + f"{code}{libraries}".encode()).digest()
 
 
-def part_key(part: Part, lang: str, paper: str, colour: str = "") -> str:
-    """The logo and the stamp are on the frame, which is never cached."""
-    return hashlib.sha256(_painter() + repr((part, lang, paper, colour)).encode()).hexdigest()
+def key_of(content: object) -> str:
+    """`content` has to show all of itself in its repr, as text and frozen dataclasses do."""
+    return hashlib.sha256(_painter() + repr(content).encode()).hexdigest()
 
 
 def fetch(key: str) -> bytes | None:
+    path = _folder() / f"{key}.pdf"
     try:
-        content = (_folder() / f"{key}.pdf").read_bytes()
+        content = path.read_bytes()
     except OSError:
         return None
+    with contextlib.suppress(OSError):
+        os.utime(path)  # so that it is among the last to go
     return content if content.rstrip().endswith(b"%%EOF") else None
 
 
@@ -46,3 +49,17 @@ def keep(key: str, content: bytes) -> None:
     # A cache that cannot be written only costs time.
     with contextlib.suppress(OSError, Refusal):
         save(_folder() / f"{key}.pdf", content)
+
+
+def trim() -> None:
+    """Remove the least recently used files beyond the limit. Another build may be doing the same."""
+    with contextlib.suppress(OSError):
+        ours = (entry for entry in os.scandir(_folder()) if entry.name.endswith((".pdf", ".partial")))
+        files = sorted(
+            ((entry.stat().st_mtime, entry.stat().st_size, entry.path) for entry in list(ours)), reverse=True
+        )
+        total = 0
+        for _, size, path in files:
+            total += size
+            if total > MOST_BYTES:
+                Path(path).unlink(missing_ok=True)

@@ -123,10 +123,13 @@ def fill(template: str, lang: str, *, shrink: float = 1, paged: bool = True, col
 
 
 @cache
-def style_sheet(colour: str = "") -> str:
-    """With the fonts inside it, so that pages are the same on every machine."""
-    fonts = [(base64.b64encode(look.font_file(name).read_bytes()).decode(), *face) for name, *face in FACES]
-    return fill("pages.css", "en", colour=colour, fonts=fonts)
+def style_sheet(colour: str = "", font_urls: tuple[str, ...] = ()) -> str:
+    """It brings its own fonts, inside it unless their addresses are given, so pages are the same on every machine."""
+    embedded = (base64.b64encode(look.font_file(name).read_bytes()).decode() for name, *_ in FACES)
+    urls = font_urls or [f"data:font/ttf;base64,{data}" for data in embedded]
+    return fill(
+        "pages.css", "en", colour=colour, fonts=[(url, *face[1:]) for url, face in zip(urls, FACES, strict=True)]
+    )
 
 
 def part_html(part: Part, lang: str, paper: str, shrink: float = 1, colour: str = "") -> str:

@@ -8,7 +8,9 @@ from typing import Any
 
 from soilbook.document.blocks import Part
 from soilbook.notices import Refusal
-from soilbook.render.html import part_html, style_sheet
+from soilbook.render import look
+from soilbook.render.html import FACES, part_html, style_sheet
+from soilbook.render.plots import load_matplotlib
 
 _INSTALL = {
     "darwin": "brew install pango",
@@ -36,15 +38,33 @@ def _style(colour: str) -> tuple[Any, Any, Any]:
     library = weasyprint()
     from weasyprint.text.fonts import FontConfiguration
 
+    faces = {f"font:{name}": look.font_file(name) for name, *_ in FACES}
+
+    class Fetcher(library.urls.URLFetcher):  # type: ignore[name-defined]
+        def fetch(self, url: str, headers: Any = None) -> Any:
+            if url in faces:
+                return library.urls.URLFetcherResponse(url, faces[url].read_bytes())
+            return super().fetch(url, headers)
+
     # Nothing in a page may make it read a file or reach the network.
-    fetcher = library.urls.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
+    fetcher = Fetcher(allowed_protocols={"data"}, fail_on_errors=True)
     fonts = FontConfiguration()
-    return library.CSS(string=style_sheet(colour), font_config=fonts, url_fetcher=fetcher), fonts, fetcher
+    return library.CSS(string=style_sheet(colour, tuple(faces)), font_config=fonts, url_fetcher=fetcher), fonts, fetcher
+
+
+def load_libraries() -> None:
+    """All that a page will need, ahead of the first one."""
+    _style("")
+    load_matplotlib()
 
 
 def lay_out(html: str, colour: str = "") -> Any:
     css, fonts, fetcher = _style(colour)
     return weasyprint().HTML(string=html, url_fetcher=fetcher).render(stylesheets=[css], font_config=fonts)
+
+
+def html_pdf(html: str, colour: str = "") -> bytes:
+    return bytes(lay_out(html, colour).write_pdf())
 
 
 def _last_page_filled(document: Any) -> float:

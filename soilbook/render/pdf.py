@@ -2,23 +2,18 @@
 
 import io
 import math
-import os
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass, field
-from multiprocessing import get_context
+from functools import partial
 from typing import Any
 
 import pikepdf
 
 from soilbook.document.blocks import Grid, Part, Report, Section, walk
-from soilbook.render import Progress, cache
+from soilbook.render import Progress, cache, workers
 from soilbook.render.html import fill
-from soilbook.render.layout import lay_out, part_pdf, weasyprint
+from soilbook.render.layout import html_pdf, part_pdf
 from soilbook.render.look import Paper
 
-# A worker takes about as long to start as this many parts take to lay out.
-PARTS_PER_WORKER = 5
 CONTENTS_LINES = 44
 
 
@@ -33,33 +28,19 @@ class Leaf:
     names: list[tuple[str, str]] = field(default_factory=list)  # of the pages that start here, with their titles
 
 
-def _processors() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _lay_out_parts(missing: dict[str, Part], lang: str, paper: str, colour: str) -> Iterator[tuple[str, bytes]]:
-    workers = min(_processors(), 8, len(missing) // PARTS_PER_WORKER)
-    if workers < 2:
-        yield from ((key, part_pdf(part, lang, paper, colour)) for key, part in missing.items())
-        return
-    pool = ProcessPoolExecutor(workers, mp_context=get_context("spawn"))
-    try:
-        futures = {pool.submit(part_pdf, part, lang, paper, colour): key for key, part in missing.items()}
-        yield from ((futures[future], future.result()) for future in as_completed(futures))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _part_files(parts: list[Part], report: Report, progress: Progress | None) -> list[bytes]:
-    keys = [cache.part_key(part, report.lang, report.paper, report.colour) for part in parts]
+def _laid_out(jobs: list[partial[bytes]], progress: Progress | None = None) -> list[pikepdf.Pdf]:
+    """From the cache, or else from the workers."""
+    keys = [cache.key_of(job.args) for job in jobs]
     done = {key: content for key in keys if (content := cache.fetch(key))}
-    missing = {key: part for key, part in zip(keys, parts, strict=True) if key not in done}
-    for key, content in _lay_out_parts(missing, report.lang, report.paper, report.colour):
+    missing = {key: job for key, job in zip(keys, jobs, strict=True) if key not in done}
+    for key, content in workers.run(missing):
         cache.keep(key, content)
         done[key] = content
         if progress:
             progress(len(done), len(keys))
-    return [done[key] for key in keys]
+    if missing:
+        cache.trim()
+    return [pikepdf.open(io.BytesIO(done[key])) for key in keys]
 
 
 def _has_shading(part: Part) -> bool:
@@ -85,25 +66,24 @@ def _leaves(report: Report, files: list[pikepdf.Pdf]) -> list[Leaf]:
     return leaves
 
 
-def _frame(report: Report, leaves: list[Leaf]) -> bytes:
+def _frame(report: Report, leaves: list[Leaf]) -> pikepdf.Pdf:
     """The contents need the page numbers, which depend on how long the contents are."""
     lines = sum(len(leaf.names) + 1.6 * leaf.opens_section for leaf in leaves)
     front = 1 + math.ceil(lines / CONTENTS_LINES) if report.with_cover else 0
     values: dict[str, Any] = {"report": report, "leaves": leaves, "paper": Paper.named(report.paper)}
     for _ in range(3):
-        document = lay_out(fill("frame.html", report.lang, colour=report.colour, front=front, **values), report.colour)
-        if front == (front := len(document.pages) - len(leaves)):
+        html = fill("frame.html", report.lang, colour=report.colour, front=front, **values)
+        (frame,) = _laid_out([partial(html_pdf, html, report.colour)])
+        if front == (front := len(frame.pages) - len(leaves)):
             break
-    return bytes(document.write_pdf())
+    return frame
 
 
 def pdf_report(report: Report, progress: Progress | None = None) -> bytes:
-    weasyprint()
     parts = [part for section in report.sections for part in section.parts]
     # pikepdf reads from each file until the whole is saved, so all stay open.
-    files = [pikepdf.open(io.BytesIO(content)) for content in _part_files(parts, report, progress)]
-    leaves = _leaves(report, files)
-    whole = pikepdf.open(io.BytesIO(_frame(report, leaves)))
+    files = _laid_out([partial(part_pdf, part, report.lang, report.paper, report.colour) for part in parts], progress)
+    whole = _frame(report, _leaves(report, files))
     pages = [page for file in files for page in file.pages]
     for leaf, page in zip(list(whole.pages)[-len(pages) :], pages, strict=True):
         leaf.add_underlay(whole.copy_foreign(page.as_form_xobject()), pikepdf.Rectangle(leaf.mediabox))

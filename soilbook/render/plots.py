@@ -44,10 +44,11 @@ _STYLE: dict[Any, Any] = {
 
 
 @cache
-def _load_font() -> None:
-    from matplotlib import font_manager
+def load_matplotlib() -> None:
+    import matplotlib.backends.backend_svg
+    import matplotlib.figure
 
-    font_manager.fontManager.addfont(look.font_file())
+    matplotlib.font_manager.fontManager.addfont(look.font_file())
 
 
 def _math(text: str) -> str:
@@ -322,7 +323,7 @@ def draw_chart(chart: Chart, width: float, lang: str, form: str = "svg", height:
     import matplotlib
 
     with _ONE_AT_A_TIME, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        _load_font()
+        load_matplotlib()
         # Text stays text, so a glyph that this font lacks is found by the viewer.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         drawing = _Drawing(chart, width, height or chart.height, lang)

@@ -16,6 +16,7 @@ def command(out: Path, db: str | None) -> None:
     They are copied to DIR/input, and the documents to fill to DIR/documents. A file that is already
     there is kept, with your edits.
     """
+    options.start_workers()
     import shutil
     from contextlib import closing
 

@@ -131,8 +131,8 @@ def _add_captions(sheet: Worksheet, native: Any, chart: Chart) -> int:
     if not captions:
         return 0
     first = sheet.side_columns("", [Cell(chart.x.label), Cell(chart.y.label)])
-    for at, axis in enumerate((chart.x, chart.y)):
-        _column(sheet, first + at, [caption[at] for caption in captions], (), axis)
+    _column(sheet, first, [x for x, *_ in captions], (), chart.x)
+    _column(sheet, first + 1, [y for _, y, *_ in captions], (), chart.y)
     for row, (*_, words, side) in enumerate(captions, 2):
         labels = {"value": True, "custom": [{"value": _literal(words)}], "position": side, "font": _FONT}
         x, y = ([sheet.name, row, column, row, column] for column in (first, first + 1))

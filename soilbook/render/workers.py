@@ -1,0 +1,79 @@
+"""Processes that lay out pages. loky starts them without running the caller's script again, unlike multiprocessing."""
+
+import os
+import signal
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import BrokenExecutor, as_completed
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from typing import Any
+
+from soilbook.installation import collect_garbage_seldom
+from soilbook.notices import Refusal
+
+MOST_WORKERS = 8
+# A worker takes about as long to start as this many pages take to lay out.
+JOBS_PER_WORKER = 5
+# Seconds. It also ends the workers of a soilbook that was killed.
+IDLE_LIMIT = 60
+_CANNOT_START = (OSError, ImportError, NotImplementedError, BrokenExecutor)
+_waiting: ContextVar[Any] = ContextVar("waiting", default=None)
+
+
+def _processors() -> int:
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(count, MOST_WORKERS)
+
+
+def _prepare() -> None:
+    # Ctrl-C is for the main process, which kills the workers.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_garbage_seldom()
+    from soilbook.render.layout import load_libraries
+
+    with suppress(Refusal):  # the first page says so
+        load_libraries()
+
+
+@contextmanager
+def _pool(count: int) -> Iterator[Any]:
+    """None where processes cannot be started, or one would do as well."""
+    pool = None
+    try:
+        with suppress(*_CANNOT_START):
+            if count > 1:
+                from loky import ProcessPoolExecutor
+
+                started = ProcessPoolExecutor(
+                    count, initializer=_prepare, timeout=IDLE_LIMIT, env={"OPENBLAS_NUM_THREADS": "1"}
+                )
+                started.submit(int)  # the first job is what starts them
+                pool = started
+        yield pool
+    finally:
+        if pool:
+            pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def started_early() -> Iterator[None]:
+    """Workers load their libraries while the sheets are read, and serve every report made inside."""
+    with _pool(_processors()) as pool:
+        token = _waiting.set(pool)
+        try:
+            yield
+        finally:
+            _waiting.reset(token)
+
+
+def run(jobs: Mapping[str, Callable[[], bytes]]) -> Iterator[tuple[str, bytes]]:
+    """Each job's name and result, as it ends. What the workers cannot do is done here."""
+    left = dict(jobs)
+    with _pool(0 if _waiting.get() else min(_processors(), len(jobs) // JOBS_PER_WORKER)) as own:
+        if pool := own or _waiting.get():
+            with suppress(*_CANNOT_START):
+                names = {pool.submit(job): name for name, job in jobs.items()}
+                for future in as_completed(names):
+                    yield names[future], future.result()
+                    del left[names[future]]
+    yield from ((name, job()) for name, job in left.items())

@@ -1,0 +1,106 @@
+"""The page cache never serves a stale page, and the workers can be done without."""
+
+import io
+import os
+import signal
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+import loky
+import pdfplumber
+import pytest
+from PIL import Image
+
+from soilbook.render import cache, workers
+from tests.commands import run
+from tests.reports import pdf_pages
+from tests.support import ROOT, write
+
+ENVIRONMENT = {"PYTHONPATH": str(ROOT)}
+
+
+def built(job, *flags):
+    run("build", job, "--format", "pdf", "--test", "MP", *flags)
+    return Path("out/job-annexes.pdf").read_bytes()
+
+
+def test_no_change_is_hidden_by_the_cache(job):
+    assert "0.500" in pdf_pages(built(job))[-1]
+    write(job, {"MP.csv": (job / "MP.csv").read_text().replace("1900", "1500")})
+    assert "0.900" in pdf_pages(built(job))[-1]
+    write(job, {"GS.csv": "method,specific-gravity\nspecific gravity,2.7"})
+    assert "0.800" in pdf_pages(built(job))[-1]
+    assert "0,800" in pdf_pages(built(job, "--lang", "fr"))[-1]
+    write(job, {"templates/methods/compaction.jinja": "Our own page"})
+    assert "Our own page" in pdf_pages(built(job))[-1]
+    write(".", {"laboratory.toml": 'logo = "logo.png"'})
+    for size in ((90, 20), (60, 30)):
+        Image.new("RGB", size).save("logo.png")
+        with pdfplumber.open(io.BytesIO(built(job))) as document:
+            assert [image["srcsize"] for image in document.pages[0].images] == [size]
+
+
+def test_the_cache_keeps_to_its_size_and_drops_what_was_used_longest_ago(tmp_path, monkeypatch):
+    monkeypatch.setenv("SOILBOOK_CACHE", str(tmp_path))
+    monkeypatch.setattr(cache, "MOST_BYTES", 250)
+    for age, key in enumerate("abc"):
+        cache.keep(key, b"x" * 95 + b"%%EOF")
+        os.utime(tmp_path / "pages" / f"{key}.pdf", (age, age))
+    cache.fetch("a")
+    cache.trim()
+    assert [key for key in "abc" if cache.fetch(key)] == ["a", "c"]
+
+
+def test_a_file_cut_short_is_not_served(tmp_path, monkeypatch):
+    monkeypatch.setenv("SOILBOOK_CACHE", str(tmp_path))
+    cache.keep("a", b"%PDF-1.7 and then the power failed")
+    assert cache.fetch("a") is None
+
+
+def test_the_work_is_done_here_where_processes_cannot_start(monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError
+
+    monkeypatch.setattr(workers, "_processors", lambda: 2)
+    monkeypatch.setattr(loky, "ProcessPoolExecutor", refuse)
+    assert dict(workers.run({str(size): partial(bytes, size) for size in range(12)})) == {
+        str(size): bytes(size) for size in range(12)
+    }
+
+
+def start(catalogue):
+    words = ["-m", "soilbook", "build", "job", "--format", "pdf", "--db", catalogue, "-o", f"{catalogue}-out"]
+    environment = os.environ | ENVIRONMENT | {"SOILBOOK_CACHE": "cache"}
+    return subprocess.Popen([sys.executable, *words], env=environment, start_new_session=True, stderr=subprocess.PIPE)
+
+
+def wait_for_a_page(count):
+    deadline = time.monotonic() + 200
+    while len(list(Path("cache").rglob("*.pdf"))) <= count and time.monotonic() < deadline:
+        time.sleep(0.02)
+
+
+@pytest.mark.skipif(not hasattr(os, "killpg"), reason="needs process groups")
+def test_an_interrupted_build_a_killed_one_and_two_at_once(job):
+    write(
+        job,
+        {"more.csv": "method,compaction\ntest,max dry density\n" + "\n".join(f"P{n},{1800 + n}" for n in range(30))},
+    )
+    for stop in (signal.SIGINT, signal.SIGKILL):
+        pages = len(list(Path("cache").rglob("*.pdf")))
+        with start("a") as build:
+            wait_for_a_page(pages)
+            os.killpg(build.pid, stop)
+            # The pipe closes only once every worker has gone too.
+            assert b"Traceback" not in build.communicate(timeout=30)[1]
+        assert build.returncode
+        assert len(list(Path("cache").rglob("*.pdf"))) < 30
+        assert not Path("a-out").exists()
+    with start("a") as one, start("b") as other:
+        assert [build.communicate(timeout=300) and build.returncode for build in (one, other)] == [0, 0]
+    first, second = (pdf_pages(Path(f"{name}-out/job-annexes.pdf").read_bytes()) for name in "ab")
+    assert first == second
+    assert all(any(f"P{n}\n" in page and str(1800 + n) in page for page in first[4:]) for n in range(30))
