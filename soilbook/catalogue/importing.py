@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from soilbook.catalogue import revisions
+from soilbook.catalogue.conflicts import overridden, prevailing
 from soilbook.catalogue.defaults import Defaults
 from soilbook.catalogue.results import outdate, refresh
 from soilbook.catalogue.store import Store, TestId
@@ -60,7 +61,7 @@ def _store_sheet(store: Store, sheet: Sheet, batch: Batch, outcome: Imported) ->
         )
         return False
     outcome.changes[sheet.id] = "new" if not stored else "restored" if withdrawn else "changed"
-    revisions.add_revision(store, sheet, outcome.changes[sheet.id])
+    revisions.add_revision(store, sheet, outcome.changes[sheet.id], batch.author)
     return True
 
 
@@ -99,13 +100,15 @@ def import_batch(store: Store, batch: Batch, *, dry_run: bool = False, new_defau
     outcome.programmes = list(dict.fromkeys(sheet.programme for sheet in (*batch.tests, *batch.programmes)))
     outcome.warnings = [(sheet.programme, notice) for sheet in batch.programmes for notice in sheet.warnings]
     with store.transaction(write=True, keep=not dry_run):
+        outcome.warnings += [(it.programme, notice) for it in batch.programmes for notice in overridden(store, it)]
         outcome.described = [
-            sheet.programme for sheet in batch.programmes if revisions.add_programme_sheet(store, sheet)
+            sheet.programme for sheet in batch.programmes if revisions.add_programme_sheet(store, sheet, batch.author)
         ]
         for name, files in batch.report_files.items():
             revisions.set_programme_files(store, name, files)
         defaults = Defaults(store, renew=new_defaults)
-        sheets = [*map(defaults.settle, batch.tests), *(defaults.settle(it, named=False) for it in batch.linked)]
+        named, linked = (prevailing(store, some, outcome.errors) for some in (batch.tests, batch.linked))
+        sheets = [*map(defaults.settle, named), *(defaults.settle(it, named=False) for it in linked)]
         outcome.warnings += [(name, Notice("defaults_kept", count=it)) for name, it in defaults.outdated.items()]
         touched = {sheet.id for sheet in sheets if _store_sheet(store, sheet, batch, outcome)}
         touched |= {(it.programme, it.text("replaces")) for it in sheets if it.id in touched and it.text("replaces")}

@@ -142,7 +142,7 @@ def parse_recipe(name: str, file: str, text: str, lang: str) -> Recipe:
     return _recipe(name, Entry(table, Lines(file, tuple(text.split("\n"))), lang))
 
 
-def _own_templates(programme: Programme, recipe: Path | None) -> tuple[tuple[str, str], ...]:
+def own_templates(programme: Programme, recipe: Path | None = None) -> tuple[tuple[str, str], ...]:
     """Those beside a recipe file win over those that came with the programme."""
     found = {
         file.removeprefix("templates/"): it.read() for file, it in programme.files.items() if file.endswith(".jinja")
@@ -153,8 +153,12 @@ def _own_templates(programme: Programme, recipe: Path | None) -> tuple[tuple[str
     return tuple((name, decode(content)) for name, content in sorted(found.items()))
 
 
+def shipped_recipes() -> dict[str, Path]:
+    return {path.stem: path for path in folder("reports").glob("*.toml")}
+
+
 def read_recipe(name: str, programme: Programme, lang: str) -> Recipe:
-    known = {path.stem: path for path in folder("reports").glob("*.toml")}
+    known = shipped_recipes()
     path = known.get(name or DEFAULT, Path(name))
     if not name and RECIPE_FILE in programme.files:
         recipe = parse_recipe(DEFAULT, RECIPE_FILE, decode(programme.files[RECIPE_FILE].read()), lang)
@@ -162,4 +166,4 @@ def read_recipe(name: str, programme: Programme, lang: str) -> Recipe:
         recipe = parse_recipe(path.stem, path.name, decode(path.read_bytes()), lang)
     else:
         raise Refusal("recipe_not_found", name=name, known=sorted(known), hint=suggestion(name, known))
-    return replace(recipe, templates=_own_templates(programme, None if path in known.values() else path))
+    return replace(recipe, templates=own_templates(programme, None if path in known.values() else path))

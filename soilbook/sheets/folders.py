@@ -34,6 +34,7 @@ class Batch:
     report_files: dict[str, dict[str, Attachment]] = field(default_factory=dict)
     errors: list[Notice] = field(default_factory=list)  # those that belong to no test
     passed_over: list[Path] = field(default_factory=list)
+    author: str = ""  # of its revisions, if not the user who runs soilbook
 
 
 @dataclass(frozen=True)

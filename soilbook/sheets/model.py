@@ -94,6 +94,8 @@ class Conventions(NamedTuple):
 
 
 UNSTATED = Conventions()
+# The file in the place of whatever was typed or dropped in the browser. A dropped file's name follows it.
+BROWSER = "(web)"
 Row = dict[str, Cell]
 _GROUPS = ("fields", "tags", "channels", "unknown", "defaults")
 

@@ -26,7 +26,7 @@ _SPREADSHEET_ERROR = re.compile(r"#[¡¿]?[A-ZÉ/0_]{3,12}[!?]|#N/[AD]|#NV|#{3,}
 _TIME_UNITS = {"s", "min", "day"}
 # In the column `excluded` these say that a row is in use.
 _NOT_EXCLUDED = {"no", "non", "n", "false", "faux", "0"}
-_WORDS = {
+WORDS = {
     "decimal_mark": ("point", "comma"),
     "date_order": (DAY_FIRST, MONTH_FIRST),
     "verdict": ("pass", "fail"),
@@ -116,7 +116,7 @@ class Reader:
         entry = quantity(label.key)
         if entry.key == "excluded" and text.lower() in _NOT_EXCLUDED:
             return None
-        if allowed := self.method.options.get(entry.key) or _WORDS.get(entry.key):
+        if allowed := self.method.options.get(entry.key) or WORDS.get(entry.key):
             return Cell(read_word(text, entry.key, allowed), place, text, label.unit)
         if entry.kind == "number":
             return self._amount(raw, text, entry, label.unit, place)

@@ -1,0 +1,94 @@
+"""Stores what is typed or dropped in the browser: under a name, and never over a change that went unseen."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from soilbook.catalogue.conflicts import programme_sheets, programme_values, same_but_for
+from soilbook.catalogue.importing import Imported, import_batch
+from soilbook.catalogue.store import Store, TestId
+from soilbook.notices import Place, Refusal
+from soilbook.sheets import PROGRAMME, Batch, Cell, Sheet
+from soilbook.sheets.model import BROWSER, Row
+
+
+class Conflict(Exception):
+    """A test or a programme is no longer at the revision that its editor saw."""
+
+
+def revision_of(store: Store, test: TestId) -> int:
+    """0 for one that does not exist. An empty test id stands for the programme's own sheet."""
+    if not test[1]:
+        found = store.execute("SELECT count(*) FROM programme_sheets WHERE programme = ?", test[:1]).fetchone()
+    else:
+        found = store.execute("SELECT revision FROM tests WHERE programme = ? AND test = ?", test).fetchone()
+    return found[0] if found else 0
+
+
+def still_checked(before: Sheet, after: Sheet) -> bool:
+    """A check vouches for all that a sheet says, bar its remarks."""
+    return "checked_by" in before.fields and same_but_for(before, after, "checked_by", "remarks")
+
+
+def _says_the_same(before: Sheet, after: Sheet) -> bool:
+    """A form states a check that the test may have had by default."""
+    if after.place.file != BROWSER:
+        return same_but_for(before, after)
+    return same_but_for(before, after, "checked_by") and before.text("checked_by") == after.text("checked_by")
+
+
+def _with_its_file(store: Store, sheet: Sheet) -> Sheet:
+    """An edited test still belongs to the folder that it came from."""
+    found = store.execute("SELECT path FROM tests WHERE programme = ? AND test = ?", sheet.id).fetchone()
+    return replace(sheet, path=found[0] if found else "")
+
+
+def check_revisions(store: Store, seen: Mapping[TestId, int]) -> None:
+    """`seen` has those that an author worked from. Call it in the transaction that saves."""
+    if any(revision_of(store, test) != revision for test, revision in seen.items()):
+        raise Conflict
+
+
+def exists(store: Store, test: TestId) -> bool:
+    """A withdrawn test still holds its id."""
+    if test[1]:
+        return bool(revision_of(store, test))
+    return bool(store.execute("SELECT 1 FROM programmes WHERE programme = ?", test[:1]).fetchone())
+
+
+def save(store: Store, batch: Batch, author: str, *, dry_run: bool = False) -> Imported:
+    with store.transaction(write=True, keep=not dry_run):
+        # Saving a form as it was must not move a file's values to the browser.
+        same = {it.id for it in batch.tests if (old := store.sheet(it.id)) and _says_the_same(old, it)}
+        tests = [_with_its_file(store, sheet) for sheet in batch.tests if sheet.id not in same]
+        outcome = import_batch(store, replace(batch, tests=tests, author=author))
+    outcome.changes = dict.fromkeys(same, "unchanged") | outcome.changes
+    return outcome
+
+
+def programme_as_sheet(store: Store, name: str) -> Sheet:
+    """All that its sheets say together, with the samples that only its tests name."""
+    fields: Row = {}
+    place = Place(BROWSER)
+    samples = {sample: {"sample": Cell(sample, place)} for sample in store.programme(name).samples}
+    for sheet in programme_sheets(store, name).values():
+        fields |= sheet.fields
+        for row in sheet.tables.get("samples", []):
+            samples[str(row["sample"].value)] |= row
+    return Sheet(name, "", PROGRAMME.name, place, fields, {"samples": list(samples.values())} if samples else {})
+
+
+def programme_edit(store: Store, sheet: Sheet) -> Sheet:
+    """What a programme's form says beyond its files, so that they go on deciding the rest."""
+    files = [it for path, it in programme_sheets(store, sheet.programme).items() if path != BROWSER]
+    filed = {at: value for file in files for at, value in programme_values(file).items()}
+    typed = programme_values(sheet)
+    for file in files:
+        for sample, key in programme_values(file).keys() - typed.keys():
+            raise Refusal("only_in_the_file", key=key, name=sample or sheet.programme, file=file.place.file)
+    fields = {key: cell for key, cell in sheet.fields.items() if filed.get(("", key)) != cell.value}
+    rows = []
+    for row in sheet.tables.get("samples", []):
+        name = str(row["sample"].value)
+        if own := {key: cell for key, cell in row.items() if filed.get((name, key)) != cell.value}:
+            rows.append({"sample": row["sample"], **own})
+    return replace(sheet, fields=fields, tables={"samples": rows} if rows else {}, path=BROWSER)

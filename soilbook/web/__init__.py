@@ -1,0 +1,27 @@
+"""The book in a browser. A blueprint for each job parses a request, calls what the command line calls, and prints."""
+
+from pathlib import Path
+
+from flask import Flask
+from jinja2 import StrictUndefined
+
+from soilbook.installation import folder
+from soilbook.web import browse, compare, context, drop, enter, errors, guards, judge, reports
+from soilbook.web.tasks import Tasks
+from soilbook.web.uploads import Uploads
+
+LARGEST_FORM = 8 * 2**20  # bytes
+
+
+def create_app(catalogue: Path, scratch: Path, access: guards.Access) -> Flask:
+    """`scratch` is an empty folder for uploads and reports, which the caller deletes."""
+    pages = folder("templates") / "web"
+    app = Flask(__name__, template_folder=pages, static_folder=pages / "static")
+    app.config.update(CATALOGUE=catalogue.resolve(), MAX_CONTENT_LENGTH=LARGEST_FORM, MAX_FORM_MEMORY_SIZE=LARGEST_FORM)
+    app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
+    app.extensions["uploads"] = Uploads(scratch / "uploads")
+    app.extensions["tasks"] = Tasks(app.config["CATALOGUE"], scratch / "reports")
+    guards.protect(app, access)
+    for job in (context, errors, browse, enter, judge, drop, compare, reports):
+        app.register_blueprint(job.blueprint)
+    return app

@@ -1,0 +1,132 @@
+"""Programmes, their samples and tests, a test's sheet, its history, and search."""
+
+import io
+from dataclasses import dataclass
+from typing import Any
+
+from flask import Blueprint, Response, abort, render_template, request, send_file
+
+from soilbook.catalogue import Selection, overview
+from soilbook.catalogue.editing import revision_of
+from soilbook.catalogue.files import stored_file
+from soilbook.catalogue.history import revisions_of
+from soilbook.catalogue.queries import listing
+from soilbook.document.blocks import with_power, with_subscripts
+from soilbook.document.pages import depth_of
+from soilbook.document.views.columns import natural
+from soilbook.glossary import quantity, show
+from soilbook.glossary.messages import with_unit
+from soilbook.methods import all_methods
+from soilbook.notices import Refusal
+from soilbook.render import file_name
+from soilbook.sheets.model import BROWSER
+from soilbook.web.context import lang, named_test, store
+from soilbook.web.display import sheet_html
+from soilbook.web.errors import in_words
+from soilbook.web.forms import base_name
+
+TESTS_PER_PAGE = 200
+HEADLINES = 3
+
+blueprint = Blueprint("browse", __name__)
+
+
+@dataclass(frozen=True)
+class Listed:
+    """One page of a list of tests."""
+
+    tests: list[dict[str, Any]]
+    total: int
+    page: int
+
+    @property
+    def pages(self) -> int:
+        return -(-self.total // TESTS_PER_PAGE)
+
+
+def _with_headline(test: dict[str, Any]) -> dict[str, Any]:
+    method = all_methods().get(test["method"])
+    keys = (*(method.headline if method else ()), "checked_by")
+    values = overview.values(store(), (test["programme"], test["test"]), keys)
+    checked = values.pop("checked_by", "")
+    headline = []
+    for key, value in list(values.items())[:HEADLINES]:
+        entry, text = quantity(key), show(key, value, lang())
+        amount = text if isinstance(value, str) else with_unit(with_power(text), entry.unit, lang())
+        headline.append((with_subscripts(entry.symbol) or entry.label(lang()), entry.label(lang()), amount))
+    return test | {"headline": headline, "checked": checked}
+
+
+def _tests(*selections: Selection) -> Listed:
+    """Those of any of the selections, in the order of a report."""
+    listings = (listing(store(), "tests", selection) for selection in selections)
+    found = {row[:2]: dict(zip(columns, row, strict=True)) for columns, rows in listings for row in rows}
+    rank = {name: position for position, name in enumerate(all_methods())}
+    tests = sorted(found.values(), key=lambda it: (it["programme"], rank.get(it["method"], -1), natural(it["test"])))
+    page = max(1, request.args.get("page", 1, type=int))
+    shown = tests[(page - 1) * TESTS_PER_PAGE : page * TESTS_PER_PAGE]
+    return Listed(list(map(_with_headline, shown)), len(tests), page)
+
+
+@blueprint.get("/")
+def home() -> str:
+    return render_template("home.html", programmes=overview.programmes(store()))
+
+
+@blueprint.get("/programme")
+def programme() -> str:
+    shown, sample = store().programme(request.args["programme"]), request.args.get("sample", "")
+    listed = _tests(Selection(programmes=(shown.name,), samples=(sample,) if sample else ()))
+    on_page = {test["test"] for test in listed.tests}
+    troubles = [it for it in overview.troubles(store(), shown.name) if not sample or it[0] in on_page]
+    samples = sorted(shown.samples.values(), key=lambda it: natural(str(it["sample"])))
+    return render_template(
+        "programme.html",
+        programme=shown,
+        sample=sample,
+        samples=[it | {"depth": depth_of(it, lang())} for it in samples if sample in {"", it["sample"]}],
+        listed=listed,
+        troubles=[(test, level, in_words(notice)) for test, level, notice in troubles],
+        withdrawn=overview.withdrawn(store(), shown.name),
+        methods=all_methods(),
+    )
+
+
+@blueprint.get("/test")
+def test() -> str:
+    sheet = store().required_sheet(*named_test())
+    result = store().analyser().result(sheet)
+    return render_template(
+        "test.html", result=result, sheet=sheet, page=sheet_html(result), revision=revision_of(store(), sheet.id)
+    )
+
+
+@blueprint.get("/history")
+def history() -> str:
+    name, test_id = request.args["programme"], request.args.get("test", "")
+    revisions = sorted(revisions_of(store(), name, test_id), key=lambda it: (it.when, it.number), reverse=True)
+    return render_template(
+        "history.html", programme=name, test=test_id, revisions=revisions[:TESTS_PER_PAGE], total=len(revisions)
+    )
+
+
+@blueprint.get("/original")
+def original() -> Response:
+    found = overview.original(store(), named_test(), min(request.args.get("revision", 0, type=int), 10**9))
+    if not found:
+        abort(404)
+    name = f"{named_test()[1]}.csv" if found[0] == BROWSER else base_name(found[0])
+    content = io.BytesIO(stored_file(store().connection, found[1]).read())
+    return send_file(content, "application/octet-stream", as_attachment=True, download_name=file_name(name))
+
+
+@blueprint.get("/search")
+def search() -> str:
+    words, where = request.args.get("q", "").strip(), request.args.get("where", "").strip()
+    listed, fault = None, ""
+    try:
+        by_id = [Selection(tests=(f"*{it}*",), where=where) for it in {words, words.upper()} if it]
+        listed = _tests(Selection(search=words, where=where), *by_id) if words or where else None
+    except Refusal as refusal:
+        fault = in_words(refusal.notice)
+    return render_template("search.html", words=words, where=where, listed=listed, fault=fault)

@@ -1,0 +1,106 @@
+"""What every request has: its own connection to the catalogue, a language, and an author."""
+
+from datetime import datetime
+from functools import partial
+from typing import Any
+from urllib.parse import quote, unquote, urlsplit
+
+from flask import Blueprint, Response, after_this_request, current_app, g, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+
+from soilbook.catalogue import Store
+from soilbook.catalogue.results import refresh
+from soilbook.catalogue.store import TestId
+from soilbook.document.pages import method_title
+from soilbook.glossary import LANGUAGES, quantities, quantity, say, word
+from soilbook.glossary.units import show_unit
+from soilbook.notices import Refusal
+from soilbook.render.html import rich, style_sheet
+
+YEAR = 365 * 24 * 3600  # seconds
+LONGEST_NAME = 80
+
+blueprint = Blueprint("context", __name__)
+
+
+def store() -> Store:
+    """A request that only reads sees one unchanging state."""
+    if "store" not in g:
+        g.store = Store(current_app.config["CATALOGUE"])
+        refresh(g.store)
+        if request.method == "GET":
+            g.store.execute("BEGIN")
+    opened: Store = g.store
+    return opened
+
+
+@blueprint.teardown_app_request
+def close_store(error: BaseException | None) -> None:
+    if opened := g.pop("store", None):
+        opened.close()
+
+
+def lang() -> str:
+    chosen = request.cookies.get("soilbook_lang")
+    return chosen if chosen in LANGUAGES else request.accept_languages.best_match(LANGUAGES) or "en"
+
+
+def named_test() -> TestId:
+    return request.args["programme"], request.args["test"]
+
+
+def address_of(endpoint: str, test: TestId, **more: Any) -> str:
+    """Ids go in the query, where any text is safe."""
+    return url_for(endpoint, programme=test[0], test=test[1], **more)
+
+
+def author() -> str:
+    """The name that goes on a change. The browser keeps it for the next one."""
+    name = " ".join("".join(filter(str.isprintable, request.form.get("author", ""))).split())[:LONGEST_NAME]
+    if not name:
+        raise Refusal("author_needed")
+
+    @after_this_request
+    def remember(response: Response) -> Response:
+        response.set_cookie("soilbook_author", quote(name), max_age=YEAR, httponly=True, samesite="Lax")
+        return response
+
+    return name
+
+
+def _moment(iso: str) -> str:
+    return datetime.fromisoformat(iso).astimezone().strftime("%Y-%m-%d %H:%M")
+
+
+@blueprint.app_context_processor
+def words() -> dict[str, Any]:
+    language = lang()
+    return {
+        "lang": language,
+        "author": unquote(request.cookies.get("soilbook_author", "")),
+        "t": lambda key, /, **values: say(key, language, **values),
+        "word": partial(word, lang=language),
+        "method_title": partial(method_title, lang=language),
+        "rich": rich,
+        "label": lambda key: quantity(key).label(language) if key in quantities() else key,
+        "unit_of": lambda key: show_unit(quantity(key).unit, language) if key in quantities() else "",
+        "moment": _moment,
+        "address_of": address_of,
+    }
+
+
+@blueprint.get("/language/<any(en, fr):chosen>")
+def language(chosen: str) -> ResponseReturnValue:
+    came_from = urlsplit(request.referrer or "")
+    back = f"/{came_from.path.lstrip('/')}?{came_from.query}" if came_from.netloc == request.host else "/"
+    response = redirect(back.removesuffix("?"))
+    response.set_cookie("soilbook_lang", chosen, max_age=YEAR, httponly=True, samesite="Lax")
+    return response
+
+
+@blueprint.get("/report.css")
+def report_style() -> Response:
+    response = Response(style_sheet(), mimetype="text/css")
+    response.add_etag()
+    response.make_conditional(request)
+    return response

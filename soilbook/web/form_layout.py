@@ -1,0 +1,90 @@
+"""How a form is set out, from its method's declaration."""
+
+import json
+from dataclasses import dataclass
+
+from soilbook.glossary import quantity, word
+from soilbook.glossary.numbers import localise, plain
+from soilbook.glossary.quantities import spellings
+from soilbook.rules import CLOCK_COLUMNS, COMMON_COLUMNS, COMMON_FIELDS, WHOLE_TEST, Method
+from soilbook.sheets import PROGRAMME
+from soilbook.sheets.labels import SETTINGS
+from soilbook.sheets.values import WORDS
+from soilbook.web.forms import Form, Spot
+
+BLANK_ROWS = 4
+_USUAL_IDENTITY = ("sample", "date", "standard", "tested_by")
+
+
+@dataclass(frozen=True)
+class Input:
+    """A field, or a column."""
+
+    table: str
+    key: str
+    title: str
+    text: str = ""  # a field's
+    kind: str = "text"
+    unit: str = ""
+    own_unit: str = ""  # that of a pasted label which gives none; empty where it has to
+    choices: tuple[str, ...] = ()
+    hint: str = ""  # what holds if it is left blank
+    names: str = "[]"  # JSON: the labels that a pasted block may give it, folded, from the most certain
+    spare: bool = False  # a column that is hidden until it is asked for
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: list[Input]
+    rows: list[list[str]]
+    filled: bool
+
+
+def _input(form: Form, table: str, key: str, lang: str, spare: bool = False) -> Input:
+    text = "" if table else form.get(Spot(table, key))
+    if not form.knows(key):
+        return Input(table, key, key, text)
+    entry, default = quantity(key), form.method.defaults.get(key, "")
+    choices = tuple(word(option, lang) for option in form.method.options.get(key) or WORDS.get(key, ()))
+    hint = word(default, lang) if isinstance(default, str) else localise(plain(default), lang)
+    names = json.dumps([sorted(rank) for rank in spellings(entry)])
+    units = form.unit(table, key), "" if entry.unit_required else entry.unit
+    return Input(table, key, entry.label(lang), text, entry.kind, *units, choices, hint, names, spare)
+
+
+def _groups(method: Method) -> dict[str, list[str]]:
+    if method is PROGRAMME:
+        return {"identity": list(method.fields), "readings": [], "picks": [], "more": []}
+    own = [key for key in method.keys[WHOLE_TEST] if key not in COMMON_FIELDS]
+    settings = {*method.fields, *method.options, *method.defaults}
+    readings = [key for key in own if key in settings or (WHOLE_TEST, key) not in method.rules_for]
+    return {
+        "identity": list(_USUAL_IDENTITY),
+        "readings": readings,
+        "picks": [key for key in own if key not in readings],
+        # A check is given on the test's page, by whoever does it.
+        "more": [key for key in (*COMMON_FIELDS, *SETTINGS) if key not in (*_USUAL_IDENTITY, "checked_by")],
+    }
+
+
+def field_groups(form: Form, lang: str) -> dict[str, list[Input]]:
+    groups = _groups(form.method)
+    placed = {"checked_by", *(key for keys in groups.values() for key in keys)}
+    groups["others"] = [key for key in form.cells[WHOLE_TEST] if key not in placed]
+    return {name: [_input(form, WHOLE_TEST, key, lang) for key in keys] for name, keys in groups.items()}
+
+
+def tables(form: Form, lang: str) -> list[Table]:
+    """A table that has rows shows the columns that they fill; an empty one, its readings."""
+    found = []
+    for name, declared in form.method.tables.items():
+        typed = form.cells.get(name, {})
+        every = declared if form.method is PROGRAMME else form.method.keys[name]
+        usual = {*declared} - {*CLOCK_COLUMNS} if not typed or form.method is PROGRAMME else {*typed}
+        keys = list(dict.fromkeys((*every, *typed)))
+        columns = [_input(form, name, key, lang, key not in {*usual, *typed, COMMON_COLUMNS[1]}) for key in keys]
+        count = len(form.rows(name))
+        rows = [[form.get(Spot(name, key, at)) for key in keys] for at in range(count + (1 if count else BLANK_ROWS))]
+        found.append(Table(name, columns, rows, bool(count)))
+    return found

@@ -1,0 +1,197 @@
+"""A sheet as the text in a form's cells. It is written out as a CSV file, and read back like any other."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
+from typing import NamedTuple
+
+from werkzeug.datastructures import MultiDict
+
+from soilbook.catalogue.editing import still_checked
+from soilbook.glossary import Span, quantity, word
+from soilbook.glossary.numbers import localise
+from soilbook.notices import Notice, Place, Refusal
+from soilbook.rules import WHOLE_TEST, Method
+from soilbook.sheets import PROGRAMME, Attachment, Cell, Sheet
+from soilbook.sheets.assembly import TAG_PREFIX
+from soilbook.sheets.files import sheets_in
+from soilbook.sheets.labels import keys_of
+from soilbook.sheets.model import BROWSER, Row
+from soilbook.sheets.writing import cell_text, labelled
+
+_ANY_THOUSANDS = re.compile(r"\d,\d{3}(?!\d)")
+
+
+class Spot(NamedTuple):
+    """A cell of a form. Rows count from 0, blank ones too; -1 is the unit."""
+
+    table: str
+    key: str
+    row: int = 0
+
+
+def _in_language(key: str, cell: Cell | None, text: str, lang: str) -> str:
+    if cell and isinstance(cell.value, float | Span):
+        return localise(text, lang).replace(" to ", " à " if lang == "fr" else " to ")
+    return word(text, lang) if quantity(key).kind == "word" else text
+
+
+def _typed(row: Row, key: str) -> Cell | None:
+    """Not a shared default, nor a time worked out from a clock."""
+    cell = row.get(key)
+    return None if not cell or cell.default or (key == "time" and "clock_time" in row and not cell.typed) else cell
+
+
+@dataclass
+class Form:
+    """A key is a quantity's, or else the whole label of a tag, a channel or a note."""
+
+    method: Method
+    test: str = ""
+    cells: dict[str, dict[str, list[str]]] = field(default_factory=lambda: {WHOLE_TEST: {}})  # by table, key and row
+    units: dict[tuple[str, str], str] = field(default_factory=dict)
+    asides: list[str] = field(default_factory=list)  # lines of a file that were neither field nor table
+
+    @classmethod
+    def of_sheet(cls, sheet: Sheet, method: Method, lang: str) -> "Form":
+        form = cls(method, sheet.test)
+        for table, rows in {WHOLE_TEST: [sheet.fields], **sheet.tables}.items():
+            for key in dict.fromkeys(key for row in rows for key in row):
+                if any(cells := [_typed(row, key) for row in rows]):
+                    form._fill_column(table, key, cells, lang)
+        for name, cell in sheet.tags.items():
+            form.put(Spot(WHOLE_TEST, TAG_PREFIX + name), cell_text(cell))
+        for key, cell in sheet.channels.items():
+            form.put(Spot(WHOLE_TEST, f"{quantity(key).name} channel"), str(cell.value))
+        for label, cell in sheet.unknown.items():
+            if cell.value:
+                form.put(Spot(WHOLE_TEST, label), cell_text(cell))
+            else:
+                form.asides.append(label)
+        texts = (text for columns in form.cells.values() for column in columns.values() for text in column)
+        if lang == "fr" and any(map(_ANY_THOUSANDS.search, texts)):
+            form.put(Spot(WHOLE_TEST, "decimal_mark"), word("comma", lang))
+        return form
+
+    def _fill_column(self, table: str, key: str, cells: list[Cell | None], lang: str) -> None:
+        label, *texts = labelled(key, cells)
+        if not key.startswith(TAG_PREFIX):
+            self.units[table, key] = label.removeprefix(quantity(key).name)[2:-1]
+            texts = [_in_language(key, *pair, lang) for pair in zip(cells, texts, strict=True)]
+        self.cells.setdefault(table, {})[key] = texts
+
+    @classmethod
+    def of_post(cls, posted: "MultiDict[str, str]", method: Method) -> "Form":
+        """Inputs are named `cell:TABLE:KEY` and `unit:TABLE:KEY`. A column's come in the order of its rows."""
+        form = cls(method, posted.get("test", "").strip(), asides=posted.getlist("aside"))
+        for name, texts in posted.lists():
+            kind, table, key = [*name.split(":", 2), "", ""][:3]
+            if kind == "cell" and (not table or table in method.tables):
+                form.cells.setdefault(table, {})[key] = [text.strip() for text in texts]
+            elif kind == "unit":
+                form.units[table, key] = texts[0].strip()
+        return form
+
+    def knows(self, key: str) -> bool:
+        return key in keys_of(self.method)
+
+    def get(self, spot: Spot) -> str:
+        column = self.cells.get(spot.table, {}).get(spot.key, [])
+        return column[spot.row] if spot.row < len(column) else ""
+
+    def put(self, spot: Spot, text: str) -> None:
+        column = self.cells.setdefault(spot.table, {}).setdefault(spot.key, [])
+        column += [""] * (spot.row + 1 - len(column))
+        column[spot.row] = text
+
+    def unit(self, table: str, key: str) -> str:
+        return self.units.get((table, key), quantity(key).unit) if self.knows(key) else ""
+
+    def rows(self, table: str) -> list[tuple[str, ...]]:
+        return list(zip_longest(*self.cells.get(table, {}).values(), fillvalue=""))
+
+    def _label(self, table: str, key: str) -> str:
+        name, unit = quantity(key).name if self.knows(key) else key, self.unit(table, key)
+        return f"{name} ({unit})" if unit else name
+
+    def _lines(self) -> Iterator[Sequence[tuple[str, Spot | None]]]:
+        """The rows of its file, each cell with the form's cell that it comes from."""
+        yield [("method", None), (self.method.name, None)]
+        yield from ([(aside, None)] for aside in self.asides)
+        if self.method is not PROGRAMME:
+            yield [("test", None), (self.test, None)]
+        for key, texts in self.cells[WHOLE_TEST].items():
+            label = self._label(WHOLE_TEST, key), Spot(WHOLE_TEST, key, -1)
+            yield from ([label, (text, Spot(WHOLE_TEST, key, at))] for at, text in enumerate(texts) if text)
+        for table, declared in self.method.tables.items():
+            rows = [at for at, row in enumerate(self.rows(table)) if any(row)]
+            if not rows:
+                continue
+            # Blank columns too, since a table is known by its labels.
+            filled = (key for key, column in self.cells[table].items() if any(column))
+            keys = list(dict.fromkeys((*declared, *filled, *(() if self.method is PROGRAMME else ["remarks"]))))
+            yield []
+            yield [(self._label(table, key), Spot(table, key, -1)) for key in keys]
+            yield from ([(self.get(spot := Spot(table, key, at)), spot) for key in keys] for at in rows)
+
+    def written(self) -> tuple[bytes, dict[tuple[int, int], Spot]]:
+        """Its file, and the form's cell at each row and column of that."""
+        file, number = io.StringIO(), 1
+        spots: dict[tuple[int, int], Spot] = {}
+        writer = csv.writer(file, lineterminator="\n")
+        for line in self._lines():
+            texts = [re.sub(r"\r\n?", "\n", text) for text, _ in line]
+            writer.writerow(texts)
+            spots |= {(number, column): spot for column, (_, spot) in enumerate(line, 1) if spot}
+            number += 1 + "".join(texts).count("\n")
+        return file.getvalue().encode(), spots
+
+    def sheet(self, programme: str, records: Mapping[str, Attachment]) -> Sheet:
+        """`records` has the only files that it can name."""
+        found = sheets_in(self.written()[0], BROWSER, self.test)
+        if len(found) != 1:
+            raise Refusal("form_is_one_test")
+        return with_records(replace(found[0], programme=programme, test=self.test), records)
+
+    def revised(self, programme: str, before: Sheet | None, records: Mapping[str, Attachment]) -> Sheet:
+        """As `sheet`, with the records of the revision before, and its check if that still holds."""
+        records = {**(before.records if before else {}), **records}
+        self.cells[WHOLE_TEST].pop("checked_by", None)
+        sheet = self.sheet(programme, records)
+        if before and still_checked(before, sheet):
+            self.put(Spot(WHOLE_TEST, "checked_by"), before.text("checked_by"))
+            return self.sheet(programme, records)
+        return sheet
+
+    def spot_of(self, notice: Notice, spots: Mapping[tuple[int, int], Spot]) -> Spot | None:
+        """The cell that a notice is about, even one that is blank."""
+        place = notice.place or Place("")
+        if place.file == BROWSER and (spot := spots.get((place.row, place.column))):
+            return spot
+        in_row = spots.get((place.row, 1)) if place.file == BROWSER else None
+        if in_row and in_row.table:
+            return in_row._replace(key=notice.at) if notice.at in self.method.keys[in_row.table] else in_row
+        return Spot(WHOLE_TEST, notice.at) if notice.at in self.method.keys[WHOLE_TEST] else None
+
+
+def base_name(name: str) -> str:
+    return re.split(r"[/\\]", name)[-1]
+
+
+def record_cells(sheet: Sheet) -> dict[str, Cell]:
+    """By the name of the file that each gives."""
+    cells = sheet.cells() if sheet.method != PROGRAMME.name else ()
+    return {str(cell.value): cell for _, _, key, cell in cells if quantity(key).kind == "file"}
+
+
+def with_records(sheet: Sheet, records: Mapping[str, Attachment]) -> Sheet:
+    """A name is looked up without its folders, then as typed. It is never a path."""
+    found = {}
+    for name, cell in record_cells(sheet).items():
+        if not (record := records.get(base_name(name)) or records.get(name)):
+            return replace(sheet, error=sheet.error or Notice("record_not_sent", place=cell.place, name=name))
+        found[name] = record
+    return replace(sheet, records=found)

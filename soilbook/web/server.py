@@ -1,0 +1,44 @@
+"""Runs the application on waitress."""
+
+import logging
+import socket
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from waitress.server import create_server
+
+from soilbook.catalogue import Store
+from soilbook.catalogue.results import refresh
+from soilbook.notices import Refusal
+from soilbook.web import create_app
+from soilbook.web.guards import LOOPBACK, Access
+from soilbook.web.uploads import LARGEST_REQUEST
+
+THREADS = 6
+
+
+def _bound(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        cause = (error.strerror or str(error)).partition(" (")[0]
+        raise Refusal("cannot_listen", host=host, port=str(port), cause=cause) from None
+
+
+@contextmanager
+def listening(catalogue: Path, port: int, access: Access) -> Iterator[tuple[Any, str]]:
+    """A server to `run`, and its address. The catalogue is created if there is none."""
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    with (
+        _bound(access.host or LOOPBACK, port) as bound,
+        tempfile.TemporaryDirectory(prefix="soilbook-", ignore_cleanup_errors=True) as scratch,
+    ):
+        with closing(Store(catalogue, create=True)) as store:
+            refresh(store)
+        app = create_app(catalogue, Path(scratch), access)
+        options: dict[str, Any] = {"threads": THREADS, "max_request_body_size": LARGEST_REQUEST, "ident": "soilbook"}
+        with closing(app.extensions["tasks"]), closing(create_server(app, sockets=[bound], **options)) as server:
+            yield server, f"http://{access.name}:{bound.getsockname()[1]}/"

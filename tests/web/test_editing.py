@@ -1,0 +1,186 @@
+"""Changes made in the browser: each has a name, and none is lost."""
+
+import re
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from tests.commands import run
+from tests.support import ROOT, write
+from tests.web.serving import PROCTOR
+
+P1 = {"programme": "job", "test": "P1"}
+POINT = {**P1, "table": "points", "key": "dry_density", "row": 1}
+PEAK = {**P1, "key": "max_dry_density"}
+
+
+def proctor(*densities, **more):
+    """P1's form, with other densities."""
+    cells = {"cell:points:water_content": [8, 10, 13, 15], "cell:points:dry_density": densities, "cell::sample": "S1"}
+    return {**P1, "method": "compaction", "revision": 1, "author": "A", **cells, **more}
+
+
+HIGHER = (1790, 1910, 1940, 1860)  # the same parabola, 50 higher
+
+
+def authors(server):
+    return [name for (name,) in server.query("SELECT stored_by FROM revisions WHERE test = 'P1' AND revision > 1")]
+
+
+def dropped(server, files, programme="job"):
+    """The preview, and the fields that store it."""
+    fields = {"upload": server.upload(files).json["upload"], "programme": programme, "author": "A"}
+    preview = server.post("/drop/preview", fields).json["preview"]
+    return preview, fields | {"state": "".join(re.findall(r'name="state" value="(\w+)"', preview))}
+
+
+def test_a_preview_stores_nothing_and_a_save_is_a_named_revision(server):
+    assert "1950" in server.post("/preview", proctor(*HIGHER)).json["sheet"]
+    assert "Give your name" in server.post("/save", proctor(*HIGHER, author=" ")).json["message"]
+    assert authors(server) == []
+    server.post("/save", proctor(*HIGHER))
+    assert server.result("P1", "max_dry_density") == pytest.approx(1950)
+    assert authors(server) == ["A"]
+    assert "<del>1740</del></td><td><ins>1790</ins>" in server.get("/history", **P1).text
+
+
+def test_saving_a_form_as_it_was_makes_no_revision(server):
+    assert "location" in server.post("/save", proctor(1740, 1860, 1890, 1810)).json
+    assert authors(server) == []
+    assert "P1.csv:4:B" in server.get("/number", **POINT).text
+
+
+def test_an_error_lands_on_its_cell_past_blank_rows(server):
+    cells = {"cell:points:water_content": [8, "", 10, 13, 15], "cell::remarks": "two\nlines"}
+    (mark,) = server.post("/preview", proctor(1740, "", 1860, -5, 1810, **cells)).json["marks"]
+    assert (mark["level"], mark["name"], mark["row"]) == ("error", "cell:points:dry_density", 3)
+    answer = server.post("/save", proctor(*HIGHER, **{"unit:points:dry_density": "kPa"})).json
+    assert [mark["name"] for mark in answer["marks"]] == ["unit:points:dry_density"]
+    assert authors(server) == []
+
+
+def test_of_several_who_save_at_once_one_wins_and_the_others_see_the_conflict(server):
+    with ThreadPoolExecutor(4) as pool:
+        answers = list(pool.map(lambda it: server.post("/save", proctor(*HIGHER, author=it)).json, "ABCD"))
+    (winner,) = authors(server)
+    conflicts = [answer["conflict"] for answer in answers if "conflict" in answer]
+    assert len(conflicts) == 3
+    assert all(f"<b>{winner}</b>" in page and "<ins>1790</ins>" in page for page in conflicts)
+    server.post("/save", proctor(1640, 1760, 1790, 1710, author="E", over=2))
+    assert authors(server) == [winner, "E"]
+
+
+def test_a_new_test_or_programme_never_takes_the_place_of_another(server):
+    assert "already exists" in server.post("/save", proctor(*HIGHER, new="", revision=0)).json["message"]
+    fields = {"method": "programme", "programme": "job", "new": "", "author": "A"}
+    assert "already exists" in server.post("/save", fields).json["message"]
+
+
+def test_a_pick_is_made_and_undone(server):
+    server.post("/pick", {"value": "1910", "revision": 1, "author": "A"}, **PEAK)
+    assert server.query("SELECT value, origin FROM results WHERE test = 'P1' AND quantity = 'max_dry_density'") == [
+        (1910, "picked")
+    ]
+    assert "since the page" in server.post("/pick", {"undo": "", "revision": 1, "author": "B"}, **PEAK).json["message"]
+    server.post("/pick", {"undo": "", "revision": 2, "author": "B"}, **PEAK)
+    assert server.result("P1", "max_dry_density") == pytest.approx(1900)
+    assert authors(server) == ["A", "B"]
+
+
+@pytest.mark.parametrize(("typed", "why"), [("-3", "would fail"), ("GS", "needs a number"), ("1,910", "may be")])
+def test_a_doubtful_pick_is_not_stored(server, typed, why):
+    assert why in server.post("/pick", {"value": typed, "revision": 1, "author": "A"}, **PEAK).json["message"]
+    assert authors(server) == []
+
+
+def test_excluding_a_row_takes_a_reason(server):
+    for reason in ("", "no", "-"):
+        answer = server.post("/exclude", {"reason": reason, "revision": 1, "author": "A"}, **POINT)
+        assert "Say why" in answer.json["message"]
+    server.post("/exclude", {"reason": "spilt", "revision": 1, "author": "A"}, **POINT)
+    assert server.query("SELECT row, value FROM table_results WHERE quantity = 'excluded'") == [(1, "spilt")]
+    server.post("/exclude", {"undo": "", "revision": 2, "author": "A"}, **POINT)
+    assert server.query("SELECT row FROM table_results WHERE quantity = 'excluded'") == []
+
+
+def test_a_check_outlives_a_remark_but_not_a_reading_and_cannot_be_typed(server):
+    server.post("/check", {"revision": 1, "author": "C"}, **P1)
+    server.post("/save", proctor(1740, 1860, 1890, 1810, revision=2, **{"cell::remarks": "grey"}))
+    assert (server.result("P1", "remarks"), server.result("P1", "checked_by")) == ("grey", "C")
+    server.post("/save", proctor(*HIGHER, revision=3, **{"cell::checked_by": "C"}))
+    assert server.result("P1", "checked_by") is None
+    assert authors(server) == ["C", "A", "A"]
+
+
+def test_a_default_does_not_bring_a_cleared_check_back(server, job):
+    run("import", write(job, {"programme.csv": "method,programme\ndefault checked by,C"}), "--new-defaults")
+    server.post("/save", proctor(1740, 1860, 1890, 1810, revision=2))
+    assert (server.result("P1", "checked_by"), len(authors(server))) == ("C", 1)
+    server.post("/save", proctor(*HIGHER, revision=2))
+    run("import", job, "--new-defaults")
+    assert server.result("P1", "checked_by") is None
+
+
+def test_importing_an_unchanged_file_keeps_the_edit_even_after_a_withdrawal(server, job):
+    server.post("/save", proctor(*HIGHER))
+    assert "4 unchanged" in run("import", job).stdout
+    run("remove", "job", "P1")
+    run("import", job)
+    assert server.result("P1", "max_dry_density") == pytest.approx(1950)
+    run("verify")
+
+
+def test_if_file_and_browser_both_changed_the_user_is_told_until_one_is_chosen(server, job):
+    server.post("/save", proctor(*HIGHER))
+    write(job, {"P1.csv": PROCTOR.replace("S1", "S2")})
+    for _ in range(2):
+        assert "A edited P1 in the browser" in run("import", job, status=1).stderr
+    assert server.result("P1", "max_dry_density") == pytest.approx(1950)
+    preview, fields = dropped(server, {"P1.csv": (job / "P1.csv").read_text()})
+    assert "<del>1790</del></td><td><ins>1740</ins>" in preview
+    server.post("/drop/store", fields)
+    run("import", job)
+    run("import", write(job, {"P1.csv": PROCTOR.replace("S1", "S3")}))
+    assert server.result("P1", "sample") == "S3"
+
+
+def test_a_corrected_file_clears_a_check_without_a_conflict(server, job):
+    server.post("/check", {"revision": 1, "author": "C"}, **P1)
+    run("import", job)
+    assert server.result("P1", "checked_by") == "C"
+    run("import", write(job, {"P1.csv": PROCTOR.replace("1740", "1741")}))
+    assert server.result("P1", "checked_by") is None
+
+
+def test_a_programmes_file_goes_on_deciding_what_was_not_edited(server, job):
+    samples = {
+        "cell:samples:sample": ["007", "N1"],
+        "cell:samples:depth_top": [1.5, 4],
+        "cell:samples:tag unit": "clay",
+    }
+    fields = {"method": "programme", "programme": "job", "revision": 1, "author": "A", **samples}
+    assert "only taken away there" in server.post("/save", fields).json["message"]
+    server.post("/save", fields | {"cell::title": "Jetty"})
+    run("import", job)
+    assert server.query("SELECT title FROM programmes") == [("Jetty",)]
+    told = run("import", write(job, {"programme.csv": "method,programme\ntitle,Quay"})).stderr
+    assert "was set to “Jetty” in the browser" in told
+    assert server.query("SELECT sample, depth_top FROM samples WHERE depth_top NOT NULL") == [("N1", 4)]
+
+
+def test_a_drop_is_stored_only_as_it_was_shown(server):
+    preview, fields = dropped(server, {"P1.csv": PROCTOR.replace("S1", "S2"), "bad.csv": "method,nonsense"})
+    assert "(web)/bad.csv:1:B" in preview
+    assert authors(server) == []
+    server.post("/save", proctor(*HIGHER, author="B"))
+    assert "since the page" in server.post("/drop/store", fields).json["message"]
+    assert authors(server) == ["B"]
+
+
+def test_a_record_dropped_later_completes_the_test_that_names_it(server):
+    folder = ROOT / "input/synthetic-examples/cyclic-shear"
+    server.post("/drop/store", dropped(server, {"SS.csv": (folder / "SYN-SS-2.csv").read_bytes()})[1])
+    failed = "SELECT error NOT NULL FROM tests WHERE test = 'SYN-SS-2'"
+    assert server.query(failed) == [(1,)]
+    server.post("/drop/store", dropped(server, {"SYN-SS-2.txt": (folder / "records/SYN-SS-2.txt").read_bytes()})[1])
+    assert server.query(failed) == [(0,)]
