@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint pango
+.PHONY: demo test lint bench pango
 
 demo: .venv/.installed pango
 	$(BIN)/soilbook demo
@@ -13,6 +13,9 @@ lint: .venv/.installed-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+bench: .venv/.installed-bench pango
+	$(BIN)/python -m benchmarks $(PARTS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv || { sh scripts/system-packages.sh venv && $(PYTHON) -m venv --clear .venv; } || { rm -rf .venv; false; }

@@ -1,10 +1,4 @@
-"""Times `cyclic-shear` on long synthetic records, against `pandas.read_csv` alone on the same file.
-
-    python benchmarks/cyclic_record.py [ROWS]
-
-Times are CPU seconds, the least of several turns, taken in alternation in one process. If liquepy is installed, its
-energy and peak-finding functions are timed too, on arrays that are already in memory.
-"""
+"""`cyclic-shear` on long synthetic records, beside `pandas.read_csv` on the same file and liquepy on its arrays."""
 
 import importlib.util
 import sys
@@ -16,12 +10,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.measure import least_seconds
 from soilbook.analysis import Analyser, Result
-from soilbook.methods import all_methods
 from soilbook.sheets import read_paths
-from soilbook.sheets.records import open_record
 
-TURNS = 7
 # Many cycles, then few and slow ones, in which noise makes an extreme of every other row.
 ROWS_PER_CYCLE = (200, 20_000)
 SHEET = "method,cyclic-shear\ncontrol,strain\neffective consolidation stress (kPa),100\nrecord,record.txt\n"
@@ -40,11 +32,6 @@ def write_record(path: Path, rows: int, per_cycle: int) -> None:
     }
     table = np.column_stack(list(channels.values()))
     np.savetxt(path, table, ["%.3f", "%.5f", "%.4f", "%.3f"], ",", header=",".join(channels), comments="")
-
-
-def read(path: Path) -> int:
-    [sheet] = read_paths([path]).tests
-    return len(open_record(sheet, "record.txt", all_methods()["cyclic-shear"]))
 
 
 def read_and_reduce(path: Path) -> Result:
@@ -68,35 +55,17 @@ def liquepy_job(record: Path) -> Callable[[], object]:
     return reduce
 
 
-def least_times(jobs: dict[str, Callable[[], object]]) -> dict[str, float]:
-    times: dict[str, list[float]] = {name: [] for name in jobs}
-    for _ in range(TURNS):
-        for name, job in jobs.items():
-            start = time.process_time()
-            job()
-            times[name].append(time.process_time() - start)
-    return {name: min(turns) for name, turns in times.items()}
-
-
-def compare(rows: int, per_cycle: int) -> None:
+def measure(rows: int, per_cycle: int) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         sheet, record = Path(folder, "synthetic.csv"), Path(folder, "record.txt")
         sheet.write_text(SHEET)
         write_record(record, rows, per_cycle)
-        counted = read_and_reduce(sheet).number("cycles_applied")
-        print(f"{rows} rows, {record.stat().st_size / 1e6:.0f} MB, {counted:g} of {rows / per_cycle:g} cycles found")
+        if abs(read_and_reduce(sheet).number("cycles_applied") - rows / per_cycle) > 0.5:
+            sys.exit("the record's cycles were miscounted")
         jobs: dict[str, Callable[[], object]] = {
-            "pandas.read_csv": lambda: pd.read_csv(record),
-            "soilbook, reading": lambda: read(sheet),
-            "soilbook, reading and reducing": lambda: read_and_reduce(sheet),
+            "pandas": lambda: pd.read_csv(record),
+            "soilbook": lambda: read_and_reduce(sheet),
         }
         if importlib.util.find_spec("liquepy"):
-            jobs["liquepy, reducing only"] = liquepy_job(record)
-        times = least_times(jobs)
-    for name, seconds in times.items():
-        print(f"{name:32}{seconds:8.3f} s{seconds / times['pandas.read_csv']:8.2f} × read_csv")
-
-
-if __name__ == "__main__":
-    for density in ROWS_PER_CYCLE:
-        compare(int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000, density)
+            jobs["liquepy"] = liquepy_job(record)
+        return dict(zip(jobs, least_seconds(*jobs.values(), turns=7, clock=time.process_time), strict=True))

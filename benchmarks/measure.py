@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 class Run(NamedTuple):
     seconds: float
+    processor_seconds: float  # for work in one process, which this measures whatever else the machine does
     megabytes: float
 
 
@@ -33,7 +34,7 @@ def _megabytes(pid: int) -> float:
 def run(*words: str | Path, folder: Path, memory: bool = False) -> Run:
     """Python with these arguments, in a folder that holds its catalogue and its cache."""
     environment = os.environ | {"SOILBOOK_CACHE": str(folder / "cache"), "PYTHONPATH": str(ROOT), "SOILBOOK_DB": ""}
-    peak, start = 0.0, time.perf_counter()
+    peak, start, spent = 0.0, time.perf_counter(), sum(os.times()[2:4])
     with (folder / "log.txt").open("w") as log:
         process = subprocess.Popen([sys.executable, *words], cwd=folder, env=environment, stdout=log, stderr=log)
         while memory and process.poll() is None:
@@ -41,19 +42,21 @@ def run(*words: str | Path, folder: Path, memory: bool = False) -> Run:
             time.sleep(0.25)
         if process.wait():
             sys.exit((folder / "log.txt").read_text()[-2000:])
-    return Run(time.perf_counter() - start, peak)
+    return Run(time.perf_counter() - start, sum(os.times()[2:4]) - spent, peak)
 
 
 def soilbook(*words: str | Path, folder: Path, memory: bool = False) -> Run:
     return run("-m", "soilbook", *words, folder=folder, memory=memory)
 
 
-def least_seconds(*jobs: Callable[[], object], turns: int = 5) -> list[float]:
+def least_seconds(
+    *jobs: Callable[[], object], turns: int = 5, clock: Callable[[], float] = time.perf_counter
+) -> list[float]:
     """The quickest turn of each, taken in alternation, so that a busy moment favours none."""
     times: list[list[float]] = [[] for _ in jobs]
     for _ in range(turns):
         for taken, job in zip(times, jobs, strict=True):
-            start = time.perf_counter()
+            start = clock()
             job()
-            taken.append(time.perf_counter() - start)
+            taken.append(clock() - start)
     return [min(taken) for taken in times]

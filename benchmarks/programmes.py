@@ -13,6 +13,7 @@ ROUTINE = (
     "malartic-2016/compaction/MP-B3-C13.csv",
     "phosphogypsum-1985/direct-shear/DS-118.csv",
     "phosphogypsum-1985/specific-gravity/GS-GYPSUM.csv",
+    "phosphogypsum-1985/water-content/WC-GYPSUM.csv",
 )
 CYCLIC = "method,cyclic-shear\ncontrol,strain\neffective consolidation stress (kPa),{stress}\nrecord,{record}\n"
 
