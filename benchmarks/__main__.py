@@ -17,8 +17,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flask.testing import FlaskClient
-from soilbook.web import create_app
-from soilbook.web.guards import Access
 
 from benchmarks import cyclic_record
 from benchmarks.measure import least_seconds, run, soilbook
@@ -27,6 +25,8 @@ from soilbook import jobs
 from soilbook.catalogue import Selection, queries
 from soilbook.catalogue.comparing import compare
 from soilbook.render import draw
+from soilbook.web import create_app
+from soilbook.web.guards import Access
 
 
 class Line(NamedTuple):

@@ -11,7 +11,7 @@ from soilbook.catalogue import Selection, Store, comparing, queries, similar
 from soilbook.catalogue.importing import import_batch
 from soilbook.glossary import LANGUAGES
 from soilbook.notices import Notice, Refusal, suggestion
-from soilbook.sheets import read_paths
+from soilbook.sheets import read_in_batches
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -88,8 +88,8 @@ class Catalogue:
 
     def add(self, *paths: Location, programme: str = "", maps: Iterable[Location] = ()) -> "DataFrame":
         """Store sheets, and say of each test whether it is new, changed, unchanged, withdrawn and so on."""
-        batch = read_paths(paths, programme, maps)
-        outcome = import_batch(self._store, batch)
+        batches = read_in_batches(paths, programme, maps)
+        outcome = import_batch(self._store, batch := next(batches), batches)
         _pass_on([] if outcome.changes else batch.errors, (notice for _, notice in outcome.errors))
         rows = [(*test, change) for test, change in outcome.changes.items()]
         return _frame(queries.Rows(("programme", "test", "change"), rows))

@@ -2,8 +2,9 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 from soilbook.catalogue import revisions
@@ -65,22 +66,34 @@ def _store_sheet(store: Store, sheet: Sheet, batch: Batch, outcome: Imported) ->
     return True
 
 
-def _gone(store: Store, batch: Batch) -> Iterator[TestId]:
-    """The tests that came from the paths now imported, and are no longer there."""
-    present = {sheet.id for sheet in (*batch.tests, *batch.linked)}
-    # A file that cannot be read, because Excel holds it say, has not lost its tests.
-    unreadable = {sheet.path for sheet in batch.tests if sheet.error and not sheet.original}
-    for path in map(str, batch.paths):
-        below = path.rstrip(os.sep)
-        rows = store.execute(
-            "SELECT programme, test, path FROM tests"
-            " WHERE (path = ? OR path > ? AND path < ?) AND withdrawn_at IS NULL",
-            (path, below + os.sep, below + chr(ord(os.sep) + 1)),
-        )
-        for programme, test, source in rows.fetchall():
-            elsewhere = batch.programme not in {"", programme}
-            if (programme, test) not in present and source not in unreadable and not elsewhere:
-                yield programme, test
+@dataclass
+class _Seen:
+    """What an import found, by which it knows what is gone."""
+
+    programme: str  # that all was put into, if one was named
+    paths: list[str] = field(default_factory=list)
+    tests: set[TestId] = field(default_factory=set)
+    unreadable: set[str] = field(default_factory=set)
+
+    def add(self, batch: Batch) -> None:
+        self.paths += map(str, batch.paths)
+        self.tests |= {sheet.id for sheet in (*batch.tests, *batch.linked)}
+        # A file that cannot be read, because Excel holds it say, has not lost its tests.
+        self.unreadable |= {sheet.path for sheet in batch.tests if sheet.error and not sheet.original}
+
+    def gone(self, store: Store) -> Iterator[TestId]:
+        """The tests that came from the paths now imported, and are no longer there."""
+        for path in self.paths:
+            below = path.rstrip(os.sep)
+            rows = store.execute(
+                "SELECT programme, test, path FROM tests"
+                " WHERE (path = ? OR path > ? AND path < ?) AND withdrawn_at IS NULL",
+                (path, below + os.sep, below + chr(ord(os.sep) + 1)),
+            )
+            for programme, test, source in rows.fetchall():
+                elsewhere = self.programme not in {"", programme}
+                if (programme, test) not in self.tests and source not in self.unreadable and not elsewhere:
+                    yield programme, test
 
 
 def _collect_notices(store: Store, outcome: Imported) -> None:
@@ -95,25 +108,38 @@ def _collect_notices(store: Store, outcome: Imported) -> None:
                 )
 
 
-def import_batch(store: Store, batch: Batch, *, dry_run: bool = False, new_defaults: bool = False) -> Imported:
-    outcome = Imported(errors=[("", error) for error in batch.errors])
-    outcome.programmes = list(dict.fromkeys(sheet.programme for sheet in (*batch.tests, *batch.programmes)))
-    outcome.warnings = [(sheet.programme, notice) for sheet in batch.programmes for notice in sheet.warnings]
+def _store_batch(store: Store, batch: Batch, defaults: Defaults, outcome: Imported) -> set[TestId]:
+    """Returns the tests whose results have to be computed again."""
+    outcome.errors += [("", error) for error in batch.errors]
+    outcome.programmes = list(
+        dict.fromkeys((*outcome.programmes, *(it.programme for it in (*batch.tests, *batch.programmes))))
+    )
+    outcome.warnings += [(it.programme, notice) for it in batch.programmes for notice in it.warnings]
+    outcome.warnings += [(it.programme, notice) for it in batch.programmes for notice in overridden(store, it)]
+    outcome.described += [
+        it.programme for it in batch.programmes if revisions.add_programme_sheet(store, it, batch.author)
+    ]
+    for name, files in batch.report_files.items():
+        revisions.set_programme_files(store, name, files)
+    named, linked = (prevailing(store, some, outcome.errors) for some in (batch.tests, batch.linked))
+    sheets = [*map(defaults.settle, named), *(defaults.settle(it, named=False) for it in linked)]
+    touched = {sheet.id for sheet in sheets if _store_sheet(store, sheet, batch, outcome)}
+    return touched | {(it.programme, it.text("replaces")) for it in sheets if it.id in touched and it.text("replaces")}
+
+
+def import_batch(
+    store: Store, batch: Batch, following: Iterable[Batch] = (), *, dry_run: bool = False, new_defaults: bool = False
+) -> Imported:
+    """`following` batches are read one at a time, and stored in the same transaction."""
+    outcome, seen, touched = Imported(), _Seen(batch.programme), set[TestId]()
     with store.transaction(write=True, keep=not dry_run):
-        outcome.warnings += [(it.programme, notice) for it in batch.programmes for notice in overridden(store, it)]
-        outcome.described = [
-            sheet.programme for sheet in batch.programmes if revisions.add_programme_sheet(store, sheet, batch.author)
-        ]
-        for name, files in batch.report_files.items():
-            revisions.set_programme_files(store, name, files)
         defaults = Defaults(store, renew=new_defaults)
-        named, linked = (prevailing(store, some, outcome.errors) for some in (batch.tests, batch.linked))
-        sheets = [*map(defaults.settle, named), *(defaults.settle(it, named=False) for it in linked)]
+        for each in chain([batch], following):
+            touched |= _store_batch(store, each, defaults, outcome)
+            seen.add(each)
         outcome.warnings += [(name, Notice("defaults_kept", count=it)) for name, it in defaults.outdated.items()]
-        touched = {sheet.id for sheet in sheets if _store_sheet(store, sheet, batch, outcome)}
-        touched |= {(it.programme, it.text("replaces")) for it in sheets if it.id in touched and it.text("replaces")}
         moment = revisions.now()
-        for test in dict.fromkeys(_gone(store, batch)):
+        for test in dict.fromkeys(seen.gone(store)):
             revisions.withdraw(store, test, moment)
             outcome.changes[test] = "withdrawn"
             touched.add(test)

@@ -24,15 +24,22 @@ def tell_all(errors: Sequence[tuple[str, Notice]], warnings: Sequence[tuple[str,
             tell(notice, level, f"{programme}: " if several and programme else "")
 
 
-def list_passed_over(batch: Batch) -> None:
+def list_passed_over(batch: Batch) -> Batch:
     for path in batch.passed_over:
         inform(f"{path}: passed over, not a data sheet")
+    return batch
 
 
 def store_batch(
-    store: Store, batch: Batch, *, dry_run: bool = False, quiet: bool = False, new_defaults: bool = False
+    store: Store,
+    batch: Batch,
+    following: Iterable[Batch] = (),
+    *,
+    dry_run: bool = False,
+    quiet: bool = False,
+    new_defaults: bool = False,
 ) -> Imported:
-    outcome = import_batch(store, batch, dry_run=dry_run, new_defaults=new_defaults)
+    outcome = import_batch(store, batch, following, dry_run=dry_run, new_defaults=new_defaults)
     tell_all(outcome.errors, [] if quiet else outcome.warnings, len(outcome.programmes) > 1)
     by_programme: dict[str, dict[str, str]] = {name: {} for name in outcome.programmes}
     for (programme, test), change in outcome.changes.items():

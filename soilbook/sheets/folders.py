@@ -16,6 +16,7 @@ from soilbook.sheets.model import Attachment, Sheet
 from soilbook.sheets.programmes import PROGRAMME, conventions_of
 
 RECIPE_FILE = "report.toml"
+FOLDERS_PER_BATCH = 20
 _PROGRAMME_ROW = re.compile(r"(?i)m[eé]thode?[\s\":]*[,;\t|][\s\",;]*program")
 _MOST_FILES_SEARCHED = 300  # in a folder above the one named, for its programme sheet
 
@@ -259,3 +260,27 @@ def read_paths(
     batch.errors += {str(it.error): it.error for it in batch.programmes if it.error}.values()
     batch.programmes = [sheet for sheet in batch.programmes if not sheet.error]
     return batch
+
+
+def _programme_folders(paths: list[str | os.PathLike[str]]) -> list[Path]:
+    """The folders inside the one that is named, if it holds programmes' folders and no sheet besides."""
+    if len(paths) != 1 or not (root := Path(paths[0]).resolve()).is_dir():
+        return []
+    inside, search = [path for path in sorted(root.iterdir()) if not _hidden(path.name)], _Search([], "")
+    folders = [path for path in inside if path.is_dir() and not path.is_symlink()]
+    if len(folders) <= FOLDERS_PER_BATCH or any(map(_may_be_sheet, inside)):
+        return []
+    return folders if all((home := search.home_above(it)) and home.folder == it for it in folders) else []
+
+
+def read_in_batches(
+    paths: Iterable[str | os.PathLike[str]], programme: str = "", maps: Iterable[str | os.PathLike[str]] = ()
+) -> Iterator[Batch]:
+    """As `read_paths`, but an archive of many programmes comes a few at a time, so that it need not fit in memory."""
+    paths, maps = list(paths), list(maps)
+    if programme or maps or not (folders := _programme_folders(paths)):
+        yield read_paths(paths, programme, maps)
+        return
+    for start in range(0, len(folders), FOLDERS_PER_BATCH):
+        yield read_paths(folders[start : start + FOLDERS_PER_BATCH])
+    yield Batch([folders[0].parent])  # by which the tests of a folder that is gone are withdrawn

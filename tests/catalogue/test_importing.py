@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from soilbook.catalogue import results, schema
+from soilbook.sheets import folders
 from tests.commands import rows, run
 from tests.support import write
 
@@ -160,3 +161,18 @@ def test_a_filled_catalogue_keeps_its_rows_through_a_migration(job, monkeypatch)
         assert copy.execute("SELECT count(*), user_version FROM tests, pragma_user_version").fetchall() == [
             (3, len(scripts) - 1)
         ]
+
+
+def test_an_archive_of_many_programmes_is_read_a_few_at_a_time_to_the_same_effect(job, monkeypatch):
+    monkeypatch.setattr(folders, "FOLDERS_PER_BATCH", 2)
+    for name in "abcde":
+        shutil.copytree(job, Path("archive", name))
+    edit(Path("archive/a/MP.csv"), ",GS", ",e:GS")
+    edit(Path("archive/e/GS.csv"), "2.85", "3.04")
+    assert len(list(folders.read_in_batches(["archive"]))) == 4
+    run("import", "archive")
+    assert void_ratio() == pytest.approx([0.6, 0.5, 0.5, 0.5, 0.6])
+    shutil.rmtree("archive/c")
+    assert "c: 3 withdrawn" in run("import", "archive").stdout
+    write("archive/f", {"programme.csv": "method,programme\nprogramme,a", "GS.csv": "method,specific-gravity\nGs,2.5"})
+    assert "also claimed" in run("import", "archive", status=1).stderr

@@ -25,11 +25,12 @@ def command(
 
     from soilbook import jobs
     from soilbook.cli import steps
-    from soilbook.sheets import read_paths
+    from soilbook.sheets import read_in_batches
 
-    batch = read_paths(paths, programme, maps)
+    batches = read_in_batches(paths, programme, maps)
     if verbose:
-        steps.list_passed_over(batch)
+        batches = map(steps.list_passed_over, batches)
+    batch = next(batches)
     with closing(jobs.store_for(batch, jobs.catalogue_path(db), dry_run=dry_run)) as store:
-        outcome = steps.store_batch(store, batch, dry_run=dry_run, new_defaults=new_defaults)
+        outcome = steps.store_batch(store, batch, batches, dry_run=dry_run, new_defaults=new_defaults)
     raise SystemExit(1 if outcome.errors else 0)
