@@ -150,6 +150,12 @@ def test_the_first_issue_comes_back_byte_for_byte_and_the_second_lists_the_chang
     assert kept == {name: hashlib.sha256(content).hexdigest() for name, content in first.items()}
 
 
+def test_a_revision_in_another_language_changes_no_value(lab):
+    edit({"job/G.csv": "method,particle-size\nsample,S2\nsieve size,percent passing\n4.75,100\n0.075,20"})
+    assert "SC-SM or SM" in words(issue("R1"))
+    assert "Aucune valeur n'a changé" in words(issue("R1", "--reason", "Traduction", "--lang", "fr"))
+
+
 def test_a_damaged_file_is_never_passed_off_as_the_issue(lab):
     issue("R1")
     with closing(sqlite3.connect("soilbook.db")) as catalogue, catalogue:

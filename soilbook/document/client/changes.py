@@ -35,9 +35,10 @@ def values_of(report: Report, programme: Programme) -> Values:
     results = list(report.results.values())
     names = dict.fromkeys(filter(None, (result.sheet.text("sample") for result in results)))
     samples: dict[str, dict[str, Any]] = {name: dict(programme.samples.get(name, {})) for name in names}
-    for name, outcomes in sample_classes(results, report.lang).items():
+    for name, outcomes in sample_classes(results, "en").items():
         if symbols := "; ".join(dict.fromkeys(it.uscs_symbol for it in outcomes if it.uscs_symbol)):
-            samples[name]["uscs_symbol"] = symbols
+            # The next revision may be in another language.
+            samples[name]["uscs_symbol"] = symbols.replace(" or ", ", ")
     return {
         "programme": {programme.name: dict(programme.fields)},
         "sample": samples,
