@@ -123,3 +123,20 @@ def test_defaults_never_change_what_was_typed(tmp_path_factory, data):
     defaults = read_laboratory(write(tmp_path_factory.mktemp("laboratory"), {"laboratory.toml": text})).defaults
     sheet = data.draw(st.sampled_from([result.sheet for result in example("phosphogypsum-1985").values()]))
     assert without_defaults(with_defaults(sheet, [defaults])).dump() == sheet.dump()
+
+
+def test_finished_work_from_an_ags_file_takes_no_default(folder):
+    groups = """
+        "GROUP","PROJ"
+        "HEADING","PROJ_ID"
+        "DATA","theirs"
+
+        "GROUP","LNMC"
+        "HEADING","LOCA_ID","SAMP_TOP","SAMP_REF","SAMP_TYPE","SAMP_ID","SPEC_REF","SPEC_DPTH","LNMC_MC"
+        "UNIT","","m","","","","","m","%"
+        "DATA","BH1","1.00","1","D","S1","1","1.00","21"
+    """
+    write(folder, {"theirs.ags": groups, "laboratory.toml": '[defaults]\n"checked by" = "Our manager"'})
+    run("import", "theirs.ags", "job/G.csv")
+    found = {(row["programme"], row["quantity"]) for row in rows("results", "--quantity", "checked_by,water_content")}
+    assert found == {("theirs", "water_content"), ("job", "checked_by")}

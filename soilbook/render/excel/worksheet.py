@@ -58,7 +58,7 @@ def _spans(grid: Grid) -> list[int]:
     for column in zip(*grid.rows, strict=True):
         longest = max(len(flat(_words(cell))) for cell in column)
         numeric = any(cell.number is not None for cell in column) and grid.header
-        spans.append(1 if numeric else min(4, max(1, math.ceil(longest / LETTERS / 1.15))))
+        spans.append(1 if numeric else min(4, max(1, math.ceil(longest / LETTERS / 1.1))))
     return spans
 
 
@@ -216,7 +216,7 @@ class Worksheet:
     def add_logo(self) -> None:
         """At the right of the title, or beside the print area where a test's id stands there."""
         if logo := self.report.logo:
-            width, _ = logo.within(3 * COLUMN_PIXELS, 42)
+            width, _ = logo.within(3 * COLUMN_PIXELS, 36)
             left = self.width * COLUMN_PIXELS + (4 if self.page.test else -round(width) - 2)
             scale = dict.fromkeys(("x_scale", "y_scale"), width / logo.width)
             options = {"image_data": io.BytesIO(logo.png), "x_offset": left, "object_position": 2, **scale}
