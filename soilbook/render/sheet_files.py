@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
+from soilbook.analysis import Result
+from soilbook.analysis.series import Typed
 from soilbook.catalogue import Programme, Selection, Store
 from soilbook.catalogue.files import stored_file
 from soilbook.glossary import quantity
@@ -11,8 +13,23 @@ from soilbook.notices import Notice, Place, Refusal
 from soilbook.render import file_name, save
 from soilbook.sheets import PROGRAMME, Attachment, Cell, Sheet
 from soilbook.sheets.assembly import TAG_PREFIX
+from soilbook.sheets.defaults import defaults_of
 from soilbook.sheets.model import Row
 from soilbook.sheets.writing import as_csv, sheet_rows
+
+
+def _with_used_defaults(result: Result) -> Sheet:
+    """Written out, a default reads as typed. One that gave way to readings would then win over them."""
+    listed = {(it.table, (it.row or 1) - 1, it.quantity) for it in result.rows() if it.origin in {"default", "linked"}}
+
+    def kept(table: str, number: int, row: Row) -> Row:
+        used = (key for key in row if (table, number, key) in listed)
+        typed = {key for key in used if isinstance(result.provenance(key, table, number), Typed)}
+        return {key: cell for key, cell in row.items() if result.error or not cell.default or key in typed}
+
+    sheet = result.sheet
+    tables = {name: [kept(name, *it) for it in enumerate(rows)] for name, rows in sheet.tables.items()}
+    return replace(sheet, fields=kept("", 0, sheet.fields), tables=tables)
 
 
 def _with_sources(store: Store, chosen: list[Sheet]) -> list[Sheet]:
@@ -94,6 +111,7 @@ def export_sheets(store: Store, name: str, selection: Selection, target: Path) -
     if everything and not chosen:
         raise Refusal("nothing_to_report", programme=name)
     sheets, folder, notices = _with_sources(store, chosen), _Folder(), list[Notice]()
+    analyser = store.analyser(sheets)
     for owner in dict.fromkeys((name, *(sheet.programme for sheet in sheets))):
         programme, own = store.programme(owner), [sheet for sheet in sheets if sheet.programme == owner]
         home = PurePosixPath() if owner == name else PurePosixPath("linked", file_name(owner))
@@ -107,7 +125,9 @@ def export_sheets(store: Store, name: str, selection: Selection, target: Path) -
             if sheet.error:
                 notices += _unreadable(store, sheet, folder)
             else:
-                folder.add_sheet(home / sheet.method, sheet)
+                folder.add_sheet(
+                    home / sheet.method, _with_used_defaults(analyser.result(sheet)) if defaults_of(sheet) else sheet
+                )
     for path, content in folder.files.values():
         save(target / path, content.read())
     return sum(not sheet.error for sheet in sheets), notices

@@ -8,7 +8,7 @@ from soilbook.notices import Refusal
 from soilbook.sheets.defaults import with_defaults, without_defaults
 from soilbook.sheets.laboratory import read_laboratory
 from tests.commands import rows, run
-from tests.support import analyse_files, example, write
+from tests.support import analyse_files, analyse_paths, example, write
 
 PROCTOR = "method,compaction\nmould mass,4000\nmould and soil mass,water content\n6000,10\n6200,12\n6100,14\n"
 SHEETS = {"job/P.csv": PROCTOR, "job/G.csv": "method,specific-gravity\nspecific gravity,2.8"}
@@ -140,3 +140,11 @@ def test_finished_work_from_an_ags_file_takes_no_default(folder):
     run("import", "theirs.ags", "job/G.csv")
     found = {(row["programme"], row["quantity"]) for row in rows("results", "--quantity", "checked_by,water_content")}
     assert found == {("theirs", "water_content"), ("job", "checked_by")}
+
+
+def test_an_export_writes_only_the_defaults_that_were_used(folder):
+    write(folder, {"job/Q.csv": PROCTOR.replace("mould mass", "mould diameter,100\nmould height,100\nmould mass")})
+    run("import", "job")
+    run("export", "job", "--format", "sheets", "-o", "copy")
+    results = analyse_paths(folder / "copy")
+    assert [results[test].get("mould_volume") for test in "PQ"] == pytest.approx([1000, math.pi * 250])
