@@ -139,6 +139,16 @@ def issue_report(store: Store, request: Request, *, dry_run: bool = False, progr
     return replace(issued, files=files)
 
 
+def ags_file(store: Store, report: Report, issue: Issue) -> tuple[str, bytes]:
+    """An `Extra`: the same tests as AGS4, under the issue's revision and date."""
+    from soilbook.render.ags import export_ags
+
+    tests = _Exactly(tests=tuple(test for programme, test in report.results if programme == issue.programme))
+    transmission = {"issue": str(issue.revision), "status": "Final"}
+    exported = export_ags(store, issue.programme, tests, date=date.fromisoformat(issue.issued), **transmission)
+    return "ags", exported.content
+
+
 def save_files(files: Mapping[str, bytes], out: Path) -> list[Path]:
     paths = [out / Path(name).name for name in files]
     for path, content in zip(paths, files.values(), strict=True):

@@ -53,6 +53,12 @@ def original(store: Store, test: TestId, revision: int) -> tuple[str, str] | Non
     return found
 
 
+def issued_names(store: Store, number: str, revision: int) -> list[str]:
+    """Those of an issued report's files."""
+    sql = "SELECT name FROM issue_files WHERE number = ? AND revision = ? ORDER BY name"
+    return [name for (name,) in store.execute(sql, (number, revision))]
+
+
 def measured(store: Store) -> list[str]:
     """The quantities that some test has as a whole-test value."""
     # One seek in the index for each, where DISTINCT would read every result.

@@ -1,6 +1,7 @@
 """Programmes, their samples and tests, a test's sheet, its history, and search."""
 
 import io
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,7 @@ from soilbook.catalogue import Selection, overview
 from soilbook.catalogue.editing import revision_of
 from soilbook.catalogue.files import stored_file
 from soilbook.catalogue.history import revisions_of
-from soilbook.catalogue.queries import listing
+from soilbook.catalogue.queries import Rows, listing
 from soilbook.document.blocks import with_power, with_subscripts
 from soilbook.document.pages import depth_of
 from soilbook.document.views.columns import natural
@@ -44,6 +45,15 @@ class Listed:
         return -(-self.total // TESTS_PER_PAGE)
 
 
+def records(found: Rows) -> list[dict[str, Any]]:
+    return [dict(zip(found.columns, row, strict=True)) for row in found.rows]
+
+
+def in_report_order(tests: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+    rank = {name: position for position, name in enumerate(all_methods())}
+    return sorted(tests, key=lambda it: (it["programme"], rank.get(it["method"], -1), natural(it["test"])))
+
+
 def _with_headline(test: dict[str, Any]) -> dict[str, Any]:
     method = all_methods().get(test["method"])
     keys = (*(method.headline if method else ()), "checked_by")
@@ -58,11 +68,9 @@ def _with_headline(test: dict[str, Any]) -> dict[str, Any]:
 
 
 def _tests(*selections: Selection) -> Listed:
-    """Those of any of the selections, in the order of a report."""
-    listings = (listing(store(), "tests", selection) for selection in selections)
-    found = {row[:2]: dict(zip(columns, row, strict=True)) for columns, rows in listings for row in rows}
-    rank = {name: position for position, name in enumerate(all_methods())}
-    tests = sorted(found.values(), key=lambda it: (it["programme"], rank.get(it["method"], -1), natural(it["test"])))
+    """Those of any of the selections."""
+    found = (test for selection in selections for test in records(listing(store(), "tests", selection)))
+    tests = in_report_order({(test["programme"], test["test"]): test for test in found}.values())
     page = max(1, request.args.get("page", 1, type=int))
     shown = tests[(page - 1) * TESTS_PER_PAGE : page * TESTS_PER_PAGE]
     return Listed(list(map(_with_headline, shown)), len(tests), page)

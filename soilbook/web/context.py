@@ -1,5 +1,6 @@
 """What every request has: its own connection to the catalogue, a language, and an author."""
 
+import re
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -13,12 +14,14 @@ from soilbook.catalogue.results import refresh
 from soilbook.catalogue.store import TestId
 from soilbook.document.pages import method_title
 from soilbook.glossary import LANGUAGES, quantities, quantity, say, word
+from soilbook.glossary.numbers import localise
 from soilbook.glossary.units import show_unit
 from soilbook.notices import Refusal
 from soilbook.render.html import rich, style_sheet
 
 YEAR = 365 * 24 * 3600  # seconds
 LONGEST_NAME = 80
+_AMOUNT = re.compile(r"[<>]?[-+.0-9e]+(?: to [-+.0-9e]+)?")
 
 blueprint = Blueprint("context", __name__)
 
@@ -68,6 +71,12 @@ def author() -> str:
     return name
 
 
+def notation(key: str, text: str) -> str:
+    """A number, a range or a bound as the reader writes it. Any other text stays as it is."""
+    numeric = key in quantities() and quantity(key).kind == "number" and _AMOUNT.fullmatch(text)
+    return localise(text, lang()).replace(" to ", " à ") if numeric and lang() == "fr" else text
+
+
 def _moment(iso: str) -> str:
     return datetime.fromisoformat(iso).astimezone().strftime("%Y-%m-%d %H:%M")
 
@@ -84,6 +93,7 @@ def words() -> dict[str, Any]:
         "rich": rich,
         "label": lambda key: quantity(key).label(language) if key in quantities() else key,
         "unit_of": lambda key: show_unit(quantity(key).unit, language) if key in quantities() else "",
+        "notation": notation,
         "moment": _moment,
         "address_of": address_of,
     }

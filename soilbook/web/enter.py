@@ -8,12 +8,14 @@ from soilbook.catalogue import editing
 from soilbook.catalogue.defaults import Defaults
 from soilbook.catalogue.editing import Conflict, revision_of
 from soilbook.catalogue.history import revisions_of
-from soilbook.glossary import quantities, say
+from soilbook.glossary import quantities, quantity, say
 from soilbook.methods import find_method
-from soilbook.notices import Notice, Refusal
+from soilbook.notices import Notice, Place, Refusal
 from soilbook.rules import WHOLE_TEST, Method
 from soilbook.sheets import PROGRAMME, Attachment, Batch, Sheet
+from soilbook.sheets.defaults import defaults_of
 from soilbook.sheets.model import BROWSER
+from soilbook.sheets.writing import cell_text
 from soilbook.web import form_layout
 from soilbook.web.context import address_of, author, lang, named_test, store
 from soilbook.web.display import sheet_html
@@ -31,7 +33,20 @@ def _method(name: str) -> Method:
     return PROGRAMME if name == PROGRAMME.name else find_method(name) or abort(404)
 
 
+def _shared_defaults(form: Form, programme: str) -> dict[str, float | str]:
+    """What blank cells will take, where the form shows them in the glossary's unit."""
+    blank = Sheet(
+        programme, form.test, form.method.name, Place(BROWSER), tables={it: [{}] for it in form.method.tables}
+    )
+    other_units = {key for (_, key), unit in form.units.items() if unit != quantity(key).unit}
+    cells = defaults_of(Defaults(store(), renew=False).settle(blank)).items()
+    return {
+        key: it.value if isinstance(it.value, float) else cell_text(it) for key, it in cells if key not in other_units
+    }
+
+
 def _page(form: Form, programme: str, revision: int, *, new: bool, upload: str = "", fault: str = "") -> str:
+    form.defaults = _shared_defaults(form, programme)
     return render_template(
         "form.html",
         form=form,

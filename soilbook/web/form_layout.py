@@ -45,7 +45,7 @@ def _input(form: Form, table: str, key: str, lang: str, spare: bool = False) -> 
     text = "" if table else form.get(Spot(table, key))
     if not form.knows(key):
         return Input(table, key, key, text)
-    entry, default = quantity(key), form.method.defaults.get(key, "")
+    entry, default = quantity(key), form.defaults.get(key, form.method.defaults.get(key, ""))
     choices = tuple(word(option, lang) for option in form.method.options.get(key) or WORDS.get(key, ()))
     hint = word(default, lang) if isinstance(default, str) else localise(plain(default), lang)
     names = json.dumps([sorted(rank) for rank in spellings(entry)])

@@ -54,6 +54,7 @@ class Form:
     cells: dict[str, dict[str, list[str]]] = field(default_factory=lambda: {WHOLE_TEST: {}})  # by table, key and row
     units: dict[tuple[str, str], str] = field(default_factory=dict)
     asides: list[str] = field(default_factory=list)  # lines of a file that were neither field nor table
+    defaults: dict[str, float | str] = field(default_factory=dict)  # the laboratory's and the programme's, as hints
 
     @classmethod
     def of_sheet(cls, sheet: Sheet, method: Method, lang: str) -> "Form":

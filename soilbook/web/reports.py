@@ -6,27 +6,33 @@ from typing import Any
 from flask import Blueprint, Response, abort, render_template, request, send_file, url_for
 
 from soilbook import jobs
-from soilbook.catalogue import Selection, Store
+from soilbook.catalogue import Selection, Store, issues, overview
 from soilbook.catalogue.queries import listing
 from soilbook.document.recipes import shipped_recipes
-from soilbook.document.views.columns import natural
 from soilbook.glossary import LANGUAGES
-from soilbook.methods import all_methods
 from soilbook.notices import Refusal
 from soilbook.render import FORMATS, draw, file_name
+from soilbook.render.ags import export_ags
+from soilbook.web.browse import in_report_order, records
 from soilbook.web.context import store
 from soilbook.web.errors import in_words
 from soilbook.web.tasks import Task, Work, tasks
 
+AGS = "ags"
 PAPERS = ("a4", "letter")
 
 blueprint = Blueprint("reports", __name__)
 
 
-def chosen(name: str, allowed: Iterable[str]) -> str:
+def _chosen(name: str, allowed: Iterable[str]) -> str:
     """Never free text: a recipe's name could be a path on the server."""
     value = request.form.get(name, "")
     return value if value in {"", *allowed} else abort(400)
+
+
+def options() -> dict[str, Any]:
+    recipe, paper = _chosen("recipe", shipped_recipes()), _chosen("paper", PAPERS) or PAPERS[0]
+    return {"recipe": recipe, "lang": _chosen("lang", LANGUAGES), "paper": paper}
 
 
 def selection() -> Selection:
@@ -38,7 +44,7 @@ def selection() -> Selection:
 
 
 def formats() -> list[str]:
-    if not (forms := [form for form in FORMATS if form in request.form.getlist("format")]):
+    if not (forms := [form for form in (*FORMATS, AGS) if form in request.form.getlist("format")]):
         raise Refusal("format_needed")
     return forms
 
@@ -50,28 +56,34 @@ def started(programme: str, work: Work) -> dict[str, Any]:
 @blueprint.get("/report")
 def page() -> str:
     programme = store().programme(request.args["programme"])
-    columns, rows = listing(store(), "tests", Selection(programmes=(programme.name,)))
-    rank = {name: position for position, name in enumerate(all_methods())}
-    tests = [dict(zip(columns, row, strict=True)) for row in rows]
-    tests.sort(key=lambda it: (rank.get(it["method"], -1), natural(it["test"])))
-    return render_template("report.html", programme=programme, tests=tests, recipes=sorted(shipped_recipes()))
+    own = Selection(programmes=(programme.name,))
+    tests, issued = in_report_order(records(listing(store(), "tests", own))), records(issues.listing(store(), own))
+    return render_template(
+        "report.html",
+        programme=programme,
+        tests=tests,
+        recipes=sorted(shipped_recipes()),
+        issued=[it | {"files": overview.issued_names(store(), it["number"], it["revision"])} for it in issued],
+    )
 
 
 @blueprint.post("/report")
 def make() -> dict[str, Any]:
-    programme, tests, forms = request.args["programme"], selection(), formats()
-    options: dict[str, Any] = {
-        "recipe": chosen("recipe", shipped_recipes()),
-        "lang": chosen("lang", LANGUAGES),
-        "paper": chosen("paper", PAPERS) or PAPERS[0],
-    }
+    programme, tests, forms, asked = request.args["programme"], selection(), formats(), options()
 
     def work(store: Store, task: Task) -> None:
-        report = jobs.compose_report(store, programme, tests, **options)
-        task.notices += [("error", result.error) for result in report.results.values() if result.error]
+        if AGS in forms:
+            with jobs.reading(store):
+                exported = export_ags(store, programme, tests)
+            task.keep({f"{file_name(programme)}.{AGS}": exported.content})
+            task.notices += [("warning", notice) for notice in exported.left_out]
         # The PDF comes last, so that the others are made on a machine that cannot make one.
-        for form in sorted(forms, key=lambda form: form == "pdf"):
-            task.keep({f"{file_name(report.name)}.{form}": draw(report, form, task.progress)})
+        if drawn := sorted(set(forms) - {AGS}, key=lambda form: (form == "pdf", form)):
+            report = jobs.compose_report(store, programme, tests, **asked)
+            task.notices += [("error", result.error) for result in report.results.values() if result.error]
+            task.notices += [("warning", notice) for notice in report.warnings]
+            for form in drawn:
+                task.keep({f"{file_name(report.name)}.{form}": draw(report, form, task.progress)})
 
     return started(programme, work)
 

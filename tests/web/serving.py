@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import re
 import threading
 import uuid
 from contextlib import closing, contextmanager
@@ -66,6 +67,12 @@ class Server(NamedTuple):
         body = b"".join(head.format(mark, name).encode() + it + b"\r\n" for name, it in contents.items())
         kind = f"multipart/form-data; boundary={mark}"
         return self.ask("POST", "/attach", body + f"--{mark}--".encode(), Content_Type=kind, Accept="application/json")
+
+    def drop(self, files, programme="job"):
+        """The preview, and the fields that store it."""
+        fields = {"upload": self.upload(files).json["upload"], "programme": programme, "author": "A"}
+        preview = self.post("/drop/preview", fields).json["preview"]
+        return preview, fields | {"state": "".join(re.findall(r'name="state" value="(\w+)"', preview))}
 
     def query(self, sql, *parameters):
         with closing(Store(self.catalogue)) as store:

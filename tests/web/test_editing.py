@@ -1,6 +1,5 @@
 """Changes made in the browser: each has a name, and none is lost."""
 
-import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -25,13 +24,6 @@ HIGHER = (1790, 1910, 1940, 1860)  # the same parabola, 50 higher
 
 def authors(server):
     return [name for (name,) in server.query("SELECT stored_by FROM revisions WHERE test = 'P1' AND revision > 1")]
-
-
-def dropped(server, files, programme="job"):
-    """The preview, and the fields that store it."""
-    fields = {"upload": server.upload(files).json["upload"], "programme": programme, "author": "A"}
-    preview = server.post("/drop/preview", fields).json["preview"]
-    return preview, fields | {"state": "".join(re.findall(r'name="state" value="(\w+)"', preview))}
 
 
 def test_a_preview_stores_nothing_and_a_save_is_a_named_revision(server):
@@ -136,7 +128,7 @@ def test_if_file_and_browser_both_changed_the_user_is_told_until_one_is_chosen(s
     for _ in range(2):
         assert "A edited P1 in the browser" in run("import", job, status=1).stderr
     assert server.result("P1", "max_dry_density") == pytest.approx(1950)
-    preview, fields = dropped(server, {"P1.csv": (job / "P1.csv").read_text()})
+    preview, fields = server.drop({"P1.csv": (job / "P1.csv").read_text()})
     assert "<del>1790</del></td><td><ins>1740</ins>" in preview
     server.post("/drop/store", fields)
     run("import", job)
@@ -169,7 +161,7 @@ def test_a_programmes_file_goes_on_deciding_what_was_not_edited(server, job):
 
 
 def test_a_drop_is_stored_only_as_it_was_shown(server):
-    preview, fields = dropped(server, {"P1.csv": PROCTOR.replace("S1", "S2"), "bad.csv": "method,nonsense"})
+    preview, fields = server.drop({"P1.csv": PROCTOR.replace("S1", "S2"), "bad.csv": "method,nonsense"})
     assert "(web)/bad.csv:1:B" in preview
     assert authors(server) == []
     server.post("/save", proctor(*HIGHER, author="B"))
@@ -179,8 +171,8 @@ def test_a_drop_is_stored_only_as_it_was_shown(server):
 
 def test_a_record_dropped_later_completes_the_test_that_names_it(server):
     folder = ROOT / "input/synthetic-examples/cyclic-shear"
-    server.post("/drop/store", dropped(server, {"SS.csv": (folder / "SYN-SS-2.csv").read_bytes()})[1])
+    server.post("/drop/store", server.drop({"SS.csv": (folder / "SYN-SS-2.csv").read_bytes()})[1])
     failed = "SELECT error NOT NULL FROM tests WHERE test = 'SYN-SS-2'"
     assert server.query(failed) == [(1,)]
-    server.post("/drop/store", dropped(server, {"SYN-SS-2.txt": (folder / "records/SYN-SS-2.txt").read_bytes()})[1])
+    server.post("/drop/store", server.drop({"SYN-SS-2.txt": (folder / "records/SYN-SS-2.txt").read_bytes()})[1])
     assert server.query(failed) == [(0,)]

@@ -79,10 +79,10 @@ function parse(text) {
 }
 
 // The one field or column that a label names, with the unit that it gives.
-function named(text, holders) {
+function named(text, holders, ranks = [0, 1, 2]) {
   const [, name, unit] = text.match(/^(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]])?\s*:?$/);
   const folded = name.toLowerCase().replaceAll("œ", "oe").normalize("NFKD").replace(/[^\p{L}\p{N}]/gu, "");
-  for (const rank of folded ? [0, 1, 2] : []) {
+  for (const rank of folded ? ranks : []) {
     const found = holders.filter((it) => JSON.parse(it.dataset.names ?? "[]")[rank]?.includes(folded));
     // A unit that has nowhere to go would leave a wrong number.
     if (found.length === 1 && unit && !found[0].querySelector(".unit")) return null;
@@ -111,35 +111,54 @@ function put(input, text) {
   reveal(input);
 }
 
+// A new unit would change the meaning of the numbers that a block of so many rows leaves in its column.
+function clashes({ holder, unit }, row, count) {
+  const input = holder.querySelector(".unit");
+  if (!input || input.value === (unit || input.dataset.own)) return false;
+  const rows = [...row.parentElement.rows];
+  rows.splice(row.sectionRowIndex, count);
+  return rows.some((other) => other.cells[holder.cellIndex].querySelector(CELL).value);
+}
+
 // Fills cells from `input` on, or by their labels if the block has any. Returns the texts that found no cell.
 export function paste(input, text) {
-  const form = input.form;
   const here = input.closest("table");
-  const tables = [...new Set([here, ...form.querySelectorAll("table.cells")].filter(Boolean))];
-  const fields = [...form.querySelectorAll(".field")];
+  const tables = [...new Set([here, ...input.form.querySelectorAll("table.cells")].filter(Boolean))];
+  const fields = [...input.form.querySelectorAll(".field")];
+  const lines = parse(text);
   const lost = [];
   let row = input.closest("tbody tr");
   const beside = row ? shownInputs(row) : [];
   let columns = beside.slice(beside.indexOf(input)).map((it) => it.closest("td").cellIndex);
-  for (const line of parse(text)) {
+  let waiting = []; // blank lines, which are rows only if another row follows
+  for (const [number, line] of lines.entries()) {
     const filled = line.filter(Boolean);
-    const found = filled.length ? header(line, tables) : null;
-    const field = filled.length === 2 ? named(filled[0], fields) : null;
+    const found = filled.length > Math.min(number, 1) ? header(line, tables) : null;
+    // In a table, a lone letter is a container's name sooner than a field's symbol.
+    const field = filled.length === 2 ? named(filled[0], fields, row ? [0, 1] : undefined) : null;
     if (found) {
-      row = found.table === here && row?.closest("table") === here ? row : found.table.tBodies[0].rows[0];
-      columns = found.columns.map((it) => it?.holder.cellIndex);
-      found.columns.filter(Boolean).forEach(setUnit);
-      lost.push(...line.filter((label, at) => label && !found.columns[at]));
+      row = row?.closest("table") === found.table ? row : found.table.tBodies[0].rows[0];
+      const count = [...lines.slice(number + 1), []].findIndex((later) => !later.some(Boolean));
+      const taken = found.columns.map((it) => (it && !clashes(it, row, count) ? it : null));
+      taken.filter(Boolean).forEach(setUnit);
+      lost.push(...line.filter((label, at) => label && !taken[at]));
+      [columns, waiting] = [taken.map((it) => it?.holder.cellIndex), []];
     } else if (field) {
       put(field.holder.querySelector(CELL), filled[1]);
       setUnit(field);
-    } else if (row && filled.length) {
-      for (const [at, value] of line.entries()) {
-        if (columns[at]) put(row.cells[columns[at]].querySelector(CELL), value);
-        else if (value && at >= columns.length) lost.push(value);
+    } else if (!filled.length || /^m[eé]thode?$/i.test(filled[0])) {
+      if (!filled.length) waiting.push(line);
+    } else if (!row) {
+      lost.push(filled.join(" "));
+    } else {
+      for (const cells of [...waiting.splice(0), line]) {
+        for (const [at, value] of cells.entries()) {
+          if (columns[at]) put(row.cells[columns[at]].querySelector(CELL), value);
+          else if (value && at >= columns.length) lost.push(value);
+        }
+        row = row.nextElementSibling ?? addRow(row.parentElement);
       }
-      row = row.nextElementSibling ?? addRow(row.parentElement);
-    } else if (!/^m[eé]thode?$/i.test(filled[0] ?? "method")) lost.push(filled.join(" "));
+    }
   }
   return lost;
 }

@@ -6,11 +6,16 @@ document.addEventListener("submit", async (event) => {
   if (!event.target.matches("[data-send]")) return;
   event.preventDefault();
   const answer = await submit(event.target, event.submitter);
+  const shown = event.target.querySelector(".answer");
+  if (shown) shown.innerHTML = answer.html ?? "";
   if (!answer.location) return;
   // Reloading keeps the scroll position, so that a construction is seen to move.
   if (new URL(answer.location, location).href === location.href) location.reload();
   else location.assign(answer.location);
 });
+
+// An answer is about the form as it was sent.
+document.addEventListener("input", (event) => event.target.form?.querySelector(".answer")?.replaceChildren());
 
 const panel = document.getElementById("panel");
 let chosen = null;
@@ -28,12 +33,13 @@ async function explain(link) {
   const html = await fetch(link.href).then((response) => response.text(), () => "");
   if (link !== chosen) return;
   const page = new DOMParser().parseFromString(html, "text/html");
-  panel.replaceChildren(page.querySelector("#number, main") ?? document.body.dataset.offline);
+  panel.replaceChildren(page.getElementById("number") ?? page.querySelector(".message") ?? document.body.dataset.offline);
   // A decision is about the revision that the sheet shows, even if the panel has seen a later one.
   const seen = document.querySelector("main > div [name=revision]").value;
   for (const input of panel.querySelectorAll("[name=revision]")) input.value = seen;
   panel.classList.add("open");
   panel.focus({ preventScroll: true });
+  link.scrollIntoView({ block: "nearest" });
 }
 
 if (panel) {

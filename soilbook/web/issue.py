@@ -1,0 +1,63 @@
+"""Issuing a client report: what it lacks, freezing it, and its files ever after."""
+
+import io
+from typing import Any
+
+from flask import Blueprint, Response, abort, render_template, request, send_file
+
+from soilbook import issuing
+from soilbook.catalogue import Store
+from soilbook.catalogue.issues import issued_files
+from soilbook.notices import Notice
+from soilbook.web import reports
+from soilbook.web.context import store
+from soilbook.web.errors import in_words
+from soilbook.web.tasks import Task
+
+blueprint = Blueprint("issue", __name__)
+
+
+def _request() -> issuing.Request:
+    forms = reports.formats()
+    return issuing.Request(
+        request.args["programme"],
+        number=request.form["number"],
+        authorised_by=request.form["authorised_by"],
+        reason=request.form.get("reason", ""),
+        selection=reports.selection(),
+        not_yet_issued="not_yet_issued" in request.form,
+        forms=[form for form in forms if form != reports.AGS],
+        extras=[issuing.ags_file] if reports.AGS in forms else [],
+        **reports.options(),
+    )
+
+
+def _warnings(issued: issuing.Issued) -> list[Notice]:
+    """The client's pages leave the tests' warnings out, so this is the last place to see them."""
+    return [*issued.missing, *(notice for result in issued.report.results.values() for notice in result.warnings)]
+
+
+@blueprint.post("/issue/check")
+def check() -> dict[str, Any]:
+    issued = issuing.issue_report(store(), _request(), dry_run=True)
+    return {"html": render_template("issue-check.html", issued=issued, warnings=map(in_words, _warnings(issued)))}
+
+
+@blueprint.post("/issue")
+def freeze() -> dict[str, Any]:
+    asked = _request()
+
+    def work(store: Store, task: Task) -> None:
+        issued = issuing.issue_report(store, asked, progress=task.progress)
+        task.notices.append(("good", Notice("web_issued", number=issued.issue.number, revision=issued.issue.revision)))
+        task.notices += [("warning", notice) for notice in _warnings(issued)]
+        task.keep(issued.files)
+
+    return reports.started(asked.programme, work)
+
+
+@blueprint.get("/issued")
+def download() -> Response:
+    files = issued_files(store(), request.args["number"], request.args.get("revision", 0, type=int))
+    name = request.args["name"] if request.args["name"] in files else abort(404)
+    return send_file(io.BytesIO(files[name]), as_attachment=True, download_name=name)
