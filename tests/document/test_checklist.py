@@ -16,7 +16,7 @@ MALARTIC, GUISSE, SERRATRICE = "malartic-2016", "phosphogypsum-1985", "vauxrains
 # By the name that tests/expected gives as their source, with how many tests each has to give values for.
 TABLES = {
     MALARTIC: {
-        **{"annex B": 16, "annex C": 7, "annex D": 2, "annex E": 6, "annex I": 10},
+        **{"annex B": 16, "annex C": 8, "annex D": 2, "annex E": 6, "annex I": 10},
         **{"annex J": 6, "annex L": 18, "annex N": 8, "annex P": 4},
         **{"table 4.1": 4, "table 4.2": 29, "table 4.3": 4, "table 4.5": 2, "table 4.6": 8, "table 5.4": 2},
     },
@@ -26,6 +26,8 @@ TABLES = {
     },
     SERRATRICE: {"table 1": 1},
 }
+# One is the title of its annex, and the other the last row of its readings.
+SAID_OTHERWISE = {"nominal_consolidation_stress", "final_shear_stress"}
 # Each one's charts, and the points on them. Archambault-Alwin has 29 tests in table 4.2 and 36 in annexes J to P.
 FIGURES = {
     MALARTIC: {
@@ -66,6 +68,12 @@ def cells_of(pages):
 
 
 @cache
+def numbers(programme):
+    cells = (cell for cell in cells_of(example_report(programme, "en").pages()) if cell.address)
+    return {cell.address: convert(cell.number, cell.unit, quantity(cell.address.key).unit) for cell in cells}
+
+
+@cache
 def references(programme):
     rows = []
     for path in (ROOT / "tests" / "expected").glob(f"{programme}.*.csv"):
@@ -76,17 +84,16 @@ def references(programme):
 
 @pytest.mark.parametrize(("programme", "source", "tests"), each(TABLES))
 def test_each_table_has_its_reference_values(programme, source, tests):
-    cells = {cell.address: cell for cell in cells_of(pages_of(programme, source)) if cell.address}
-    checked, missing = set(), set()
-    for row in (row for row in references(programme) if row["source"] == source):
-        cell = cells.get(Address((programme, row["test"]), row["table"], row["quantity"], int(row["row"] or 1) - 1))
-        if not cell:
-            missing.add((row["test"][:4], row["table"], row["quantity"]))
-            continue
-        number = convert(cell.number, cell.unit, quantity(row["quantity"]).unit)
-        assert number == pytest.approx(float(row["expected"]), rel=1e-9, abs=float(row["tolerance"]) * (1 + 1e-9)), row
-        checked.add(row["test"])
-    assert (len(checked), missing) == (tests, set())
+    """A value that the source prints there may belong to another test, and stand on that test's sheet."""
+    under = {cell.address for cell in cells_of(pages_of(programme, source))}
+    checked = set()
+    for row in references(programme):
+        if row["source"] == source and row["quantity"] not in SAID_OTHERWISE:
+            address = Address((programme, row["test"]), row["table"], row["quantity"], int(row["row"] or 1) - 1)
+            near = pytest.approx(float(row["expected"]), rel=1e-9, abs=float(row["tolerance"]) * (1 + 1e-9))
+            assert numbers(programme)[address] == near, row
+            checked |= {row["test"]} if address in under else set()
+    assert len(checked) == tests
 
 
 def grid(programme, name):

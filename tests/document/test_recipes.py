@@ -104,7 +104,7 @@ def test_tests_come_in_the_order_of_their_list_or_else_of_their_numbers():
 
     assert order('test = "W-*"') == ["W-1", "W-2", "W-10"]
     assert order('test = ["W-10", "W-1"]') == ["W-10", "W-1"]
-    assert order('where = "water_content > 25"') == ["W-2", "W-10"]
+    assert order('test = "W-*"\nwhere = "water_content > 25"') == ["W-2", "W-10"]
 
 
 def test_a_recipe_s_precision_follows_a_unit_and_gives_way_to_a_column_s():
@@ -149,7 +149,9 @@ def test_a_cross_plot_takes_a_row_of_a_table(tmp_path):
 
 
 def test_an_overlay_merges_curves_less_their_guides(tmp_path):
-    (chart,) = example_view(tmp_path, "phosphogypsum-1985", 'show = "overlay"\nmethod = "compaction"\nchart = "compaction"')
+    (chart,) = example_view(
+        tmp_path, "phosphogypsum-1985", 'show = "overlay"\nmethod = "compaction"\nchart = "compaction"'
+    )
     assert {series.label: series.style for series in chart.series} == {"MP-GYPSUM": 0, "SP-GYPSUM": 1}
     assert not any(series.guide for series in chart.series)
     # Guisse (1985), annex II.c: peaks of 1.70 and 1.40 t/m³.
@@ -196,7 +198,9 @@ def test_no_row_of_the_opening_summary_is_empty(programme):
     grids = [block for block in next(report.pages()).blocks if isinstance(block, Grid)]
     rows = [row for grid in grids for row in grid.rows if row[0].link]
     assert len(rows) >= len(report.results) - 1  # a lone `reported` test is a column
-    assert all(sum(cell.role != "missing" for cell in row[1:]) > (row[1].text in {"phosphogypsum", "limon"}) for row in rows)
+    assert all(
+        sum(cell.role != "missing" for cell in row[1:]) > (row[1].text in {"phosphogypsum", "limon"}) for row in rows
+    )
 
 
 def test_small_views_share_a_page_and_a_wide_table_lies_on_its_side():
@@ -263,10 +267,42 @@ def test_a_slip_names_its_file_and_line(text, line, hint):
     assert hint in refused.value.notice.text()
 
 
-KEYS = (
-    "show title text name method test sample programme where quantities x y label group order table chart each "
-    "height first across key row unit precision log min max per_page variant join landscape excluded en"
-).split()
+KEYS = [
+    "show",
+    "title",
+    "text",
+    "name",
+    "method",
+    "test",
+    "sample",
+    "programme",
+    "where",
+    "quantities",
+    "x",
+    "y",
+    "label",
+    "group",
+    "order",
+    "table",
+    "chart",
+    "each",
+    "height",
+    "first",
+    "across",
+    "key",
+    "row",
+    "unit",
+    "precision",
+    "log",
+    "min",
+    "max",
+    "per_page",
+    "variant",
+    "join",
+    "landscape",
+    "excluded",
+    "en",
+]
 WORDS = st.sampled_from(["", "*", "last", "%", "tag unit", "water_content", "-location", "W-1", "determinations"])
 ATOMS = st.one_of(WORDS.map(json.dumps), st.sampled_from(["true", "0", "1", "-1", "40", "2.5", "nan", "2020-01-01"]))
 
@@ -277,8 +313,10 @@ def _pairs(values):
 
 VALUES = st.recursive(
     ATOMS,
-    lambda inner: st.lists(inner, max_size=2).map(lambda it: f"[{', '.join(it)}]")
-    | _pairs(inner).map(lambda it: f"{{ {', '.join(it)} }}"),
+    lambda inner: (
+        st.lists(inner, max_size=2).map(lambda it: f"[{', '.join(it)}]")
+        | _pairs(inner).map(lambda it: f"{{ {', '.join(it)} }}")
+    ),
     max_leaves=4,
 )
 
@@ -326,7 +364,10 @@ def test_a_template_beside_the_programme_or_the_recipe_replaces_soilbook_s(tmp_p
 @pytest.mark.parametrize(
     ("template", "message"),
     [
-        ('\n{{ fields(["water_contnt"]) }}', "water-content.jinja:2: “water_contnt” is not a known key. Did you mean"),
+        (
+            'Ours\n{{ fields(["water_contnt"]) }}',
+            "water-content.jinja:2: “water_contnt” is not a known key. Did you mean",
+        ),
         ("{{ feilds([]) }}", "“fields”?"),
         ('{% include "../pyproject.toml" %}', "There is no template"),
         ("{{ value.__self__ }}", "unsafe"),

@@ -8,7 +8,7 @@ from typing import Any
 
 from soilbook.analysis import Result
 from soilbook.catalogue import Programme
-from soilbook.document.blocks import Cell
+from soilbook.document.blocks import Cell, with_subscripts
 from soilbook.document.cells import DASH, Shown, number_cell, precision_for, rounded, value_cell
 from soilbook.document.charts import AxisAsked
 from soilbook.document.entries import Entry, Lines
@@ -228,7 +228,10 @@ def read_column(entry: Entry, key: str, value: Any) -> Column:
     lines = entry.lines.under(key).from_word(name)
     own = Entry(value if isinstance(value, Mapping) else {}, lines, entry.lang)
     own.only(_KEYS)
-    label, unit = own.words("label"), own.words("unit") if "unit" in own.table else None
+    label, unit = (
+        re.sub(r"_\{[^{}]+\}", lambda found: with_subscripts(found[0]), own.words("label")),
+        own.words("unit") if "unit" in own.table else None,
+    )
     with entry.at(key, name):
         flags = own.flag("symbol"), own.flag("bold"), own.flag("keep")
         column = Column.of(
