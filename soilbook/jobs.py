@@ -1,7 +1,7 @@
 """The jobs that run through several stages. The command line and the Python interface both call these."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -83,3 +83,12 @@ def compose_report(
         if report.for_client:
             report = Letter(report, store.programme(programme), laboratory, None).framed()
     return replace(with_letterhead(report, laboratory), with_cover=not no_cover, first_page=first_page)
+
+
+def compose_comparison(store: Store, selection: Selection, keys: Sequence[str] = (), **options: str) -> "Report":
+    from soilbook.document import comparison
+    from soilbook.document.letterhead import with_letterhead
+
+    laboratory = read_laboratory(store.path.parent)
+    with reading(store):
+        return with_letterhead(comparison.compose_comparison(store, selection, keys, **options), laboratory)

@@ -3,22 +3,25 @@
 import math
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain, groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from soilbook.catalogue.likeness import declared, describe, is_complete, is_result_of
+from soilbook.analysis import Result
+from soilbook.catalogue.likeness import basis_of, declared, describe, is_complete, is_result_of
 from soilbook.catalogue.queries import Rows, check_quantities
 from soilbook.catalogue.selection import Selection
 from soilbook.catalogue.store import Store
-from soilbook.glossary import quantity
+from soilbook.glossary import Span, quantity
 from soilbook.methods import all_methods
 from soilbook.notices import Notice
 
 ALL = "(all)"  # in place of a programme, on the line that pools several
 MOST_QUOTED = 6
+NOT_ITS_OWN = ("linked", "default")
 
 # Failed and withdrawn tests have no results. Excluded and replaced ones are few, and have indexes of their own.
 _SET_ASIDE = """
@@ -26,7 +29,7 @@ _SET_ASIDE = """
     UNION ALL SELECT programme, replaces FROM tests
     WHERE replaces IS NOT NULL AND replaces != test AND withdrawn_at IS NULL"""
 # Whether a row `r` of `results` counts. The first test spares nearly every row the second.
-COUNTS = f"""r.origin != 'linked' AND r.origin != 'default' AND (
+COUNTS = f"""r.origin NOT IN {NOT_ITS_OWN} AND (
     r.test NOT IN (SELECT test FROM ({_SET_ASIDE})) OR EXISTS (
         SELECT 1 FROM current_tests c
         WHERE c.programme = r.programme AND c.test = r.test AND c.excluded IS NULL AND c.replaced_by IS NULL))"""
@@ -53,7 +56,7 @@ class Line:
     basis: str
     programme: str
     numbers: Sequence[float]  # rising
-    others: Sequence[str]  # ranges, bounds and words, which enter no statistic
+    others: Sequence[Span | str]  # ranges, bounds and words, which enter no statistic
 
     def statistics(self) -> Statistics | None:
         if not (count := len(numbers := self.numbers)):
@@ -62,15 +65,15 @@ class Line:
         deviation = math.dist(numbers, [mean] * count) / math.sqrt(count - 1) if count > 1 else None
         return Statistics(numbers[0], median(numbers), numbers[-1], mean, deviation)
 
-    def quoted(self) -> list[tuple[str, int]]:
+    def quoted(self) -> list[tuple[Span | str, int]]:
         """Its other values, each with how often it comes."""
         return Counter(self.others).most_common()
 
 
-def in_short(quoted: Sequence[tuple[str, int]]) -> str:
-    named = [text if count == 1 else f"{text} (×{count})" for text, count in quoted[:MOST_QUOTED]]
+def in_short(quoted: Sequence[tuple[Span | str, int]], separator: str = "; ") -> str:
+    named = [str(text) if count == 1 else f"{text} (×{count})" for text, count in quoted[:MOST_QUOTED]]
     rest = sum(count for _, count in quoted[MOST_QUOTED:])
-    return "; ".join(named + [f"+{rest}"] * bool(rest))
+    return separator.join(named + [f"+{rest}"] * bool(rest))
 
 
 @dataclass(frozen=True)
@@ -115,10 +118,10 @@ def _lines(store: Store, selection: Selection, key: str) -> Iterator[Line]:
         yield Line(key, method, basis, programme, values[:texts], values[texts:])
 
 
-def _arranged(lines: Sequence[Line], selection: Selection) -> Iterator[Line]:
+def _arranged(lines: Sequence[Line], programmes: Sequence[str]) -> Iterator[Line]:
     """Like beside like, programmes in the order asked, and then their pool."""
     methods = {name: (method.any_quantity, at) for at, (name, method) in enumerate(all_methods().items())}
-    asked = {name: at for at, name in enumerate(selection.programmes)}
+    asked = {name: at for at, name in enumerate(programmes)}
     kinds: dict[tuple[str, str], list[Line]] = {}
     for line in sorted(lines, key=lambda it: asked.get(it.programme, len(asked))):
         kinds.setdefault((line.method, line.basis), []).append(line)
@@ -129,17 +132,11 @@ def _arranged(lines: Sequence[Line], selection: Selection) -> Iterator[Line]:
             yield replace(alike[0], programme=ALL, numbers=numbers, others=())
 
 
-def _main_results(store: Store, selection: Selection) -> dict[str, set[str]]:
-    """By quantity, the methods that have it as a headline or quote it."""
+def _main_results(quoted: Callable[[str], Iterable[str]]) -> dict[str, set[str]]:
+    """By quantity, the methods that have it as a headline. `quoted` gives the quantities of a method that has none."""
     found: dict[str, set[str]] = {}
-    chosen, parameters = selection.sql()
     for name, method in all_methods().items():
-        keys = list(method.headline)
-        if method.any_quantity:
-            sql = f"""SELECT DISTINCT quantity FROM tests t CROSS JOIN results r USING (programme, test)
-                WHERE t.method = ? AND {chosen} ORDER BY 1"""
-            keys = [key for (key,) in store.execute(sql, (name, *parameters))]
-        for key in keys:
+        for key in sorted(quoted(name)) if method.any_quantity else method.headline:
             if quantity(key).kind == "number":
                 found.setdefault(key, set()).add(name)
     # What is only quoted comes after what a method measures.
@@ -163,20 +160,54 @@ def check_programmes(store: Store, selection: Selection) -> None:
             store.check_programme(name)
 
 
-def compare(store: Store, selection: Selection, keys: Sequence[str] = ()) -> Comparison:
-    """Of these quantities or, by default, of every method's main results."""
-    check_quantities(keys)
-    check_programmes(store, selection)
+def _compared(
+    wanted: Mapping[str, set[str] | None], lines_of: Callable[[str], Iterable[Line]], selection: Selection
+) -> Comparison:
+    """`wanted` gives each quantity's methods, or None for any."""
     lines: list[Line] = []
     notes: list[Notice] = []
-    for key, methods in (dict.fromkeys(keys) or _main_results(store, selection)).items():
-        found = [it for it in _lines(store, selection, key) if not methods or it.method in methods]
+    for key, methods in wanted.items():
+        found = [it for it in lines_of(key) if not methods or it.method in methods]
         # A specific gravity typed on fifteen hydrometer sheets is not fifteen measurements.
         told = {name for name in {it.method for it in found} if not is_result_of(name, key)}
         if told and not selection.methods and any(it.method not in told for it in found):
             found = [it for it in found if it.method not in told]
             notes.append(Notice("compare_inputs_left_out", key=key, methods=sorted(told)))
-        if keys and not found:
+        if not methods and not found:
             notes.append(Notice("compare_no_value", key=key))
-        lines += _arranged(found, selection)
-    return Comparison(lines, [*_notes(lines), *notes] if lines or keys else [Notice("compare_nothing")])
+        lines += _arranged(found, selection.programmes)
+    return Comparison(lines, [*_notes(lines), *notes] if lines or notes else [Notice("compare_nothing")])
+
+
+def compare(store: Store, selection: Selection, keys: Sequence[str] = ()) -> Comparison:
+    """Of these quantities or, by default, of every method's main results."""
+    check_quantities(keys)
+    check_programmes(store, selection)
+    chosen, parameters = selection.sql()
+
+    def quoted(method: str) -> Iterator[str]:
+        sql = "SELECT DISTINCT quantity FROM tests t CROSS JOIN results r USING (programme, test) WHERE t.method = ?"
+        return (key for (key,) in store.execute(f"{sql} AND {chosen}", (method, *parameters)))
+
+    return _compared(dict.fromkeys(keys) or _main_results(quoted), partial(_lines, store, selection), selection)
+
+
+def _lines_of_results(results: Sequence[Result], key: str) -> Iterator[Line]:
+    found: dict[tuple[str, str, str], list[Any]] = {}
+    for result in results:
+        if not result.excluded and result.origin(key) not in {"", *NOT_ITS_OWN}:
+            kind = (result.method_name, basis_of(result, key), result.sheet.programme)
+            found.setdefault(kind, []).append(result.get(key))
+    for kind, values in found.items():
+        numbers = sorted(it for it in values if isinstance(it, float))
+        yield Line(key, *kind, numbers, [it for it in values if isinstance(it, Span | str)])
+
+
+def compare_results(results: Sequence[Result], keys: Sequence[str] = ()) -> Comparison:
+    """The same for a report, which has analysed its tests afresh and set aside those that were replaced."""
+
+    def quoted(method: str) -> set[str]:
+        return {key for result in results if result.method_name == method for key in result.sheet.fields}
+
+    order = Selection(tuple(dict.fromkeys(result.sheet.programme for result in results)))
+    return _compared(dict.fromkeys(keys) or _main_results(quoted), partial(_lines_of_results, results), order)

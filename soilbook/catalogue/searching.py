@@ -109,7 +109,8 @@ def _shared_sources(subject: Subject) -> Iterator[Sql]:
     yield from (_column(f"p.{name}", _PROGRAMME) for name in PROGRAMME_FIELDS if name == subject.key)
     if _is_only_a_column(subject.key):
         yield _cells(subject)
-    yield _of_the_sample(subject.key)
+    if not subject.own:
+        yield _of_the_sample(subject.key)
 
 
 # Whether (value, low, high) surely stands so to a limit.

@@ -35,6 +35,7 @@ class Subject:
     key: str
     table: str = WHOLE_TEST
     tag: str = ""
+    own: bool = False  # the sample's other tests have no say
 
     @property
     def kind(self) -> str:
@@ -200,13 +201,14 @@ class _Parser:
             return Subject(TAG, tag=self.words("where_a_tag", *stops))
         if self.next.kind == "word" and self.next.text.lower().startswith((f"{TAG}.", f"{TAG}_")):
             return Subject(TAG, tag=self.take()[len(TAG) + 1 :])
+        own = self.skip("own")
         name = self.words("where_a_quantity", *stops)
         table, _, key = name.lower().replace(" ", "_").rpartition(".")
         if key not in (known := (*quantities(), TEXT, STATUS)):
             raise Refusal("where_unknown_key", name=name, hint=suggestion(key, known))
         if table and not any(key in method.keys.get(table, ()) for method in all_methods().values()):
             raise Refusal("where_unknown_column", name=table, key=key)
-        return Subject(key, table)
+        return Subject(key, table, own=own)
 
     def comparison(self) -> Condition:
         if self.skip("has"):

@@ -90,6 +90,9 @@ row_format = click.option(
     "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", help="How to print the rows."
 )
 lang = click.option("--lang", type=click.Choice(["en", "fr"]), help="Default: the programme's language, else English.")
+paper = click.option(
+    "--paper", type=click.Choice(["a4", "letter"], case_sensitive=False), default="a4", help="Default: a4."
+)
 out = click.option(
     "--out",
     "-o",
@@ -113,9 +116,7 @@ reporting = together(
     recipe,
     report_formats,
     lang,
-    click.option(
-        "--paper", type=click.Choice(["a4", "letter"], case_sensitive=False), default="a4", help="Default: a4."
-    ),
+    paper,
     click.option("--no-cover", is_flag=True, help="Leave out the cover and the contents."),
     click.option("--first-page", type=click.IntRange(1, 99_999), metavar="N", help="Number the pages from N."),
     out,

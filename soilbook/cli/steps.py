@@ -99,6 +99,18 @@ def tell_failed(report: Report) -> bool:
     return bool(failed)
 
 
+def write_comparison(
+    store: Store, selection: Selection, keys: Sequence[str], forms: Sequence[str], out: Path, **options: Any
+) -> list[Path]:
+    from soilbook.render import write_report
+
+    with progress_bar("comparison") as progress:
+        report = jobs.compose_comparison(store, selection, keys, **{name: it for name, it in options.items() if it})
+        paths = write_report(report, forms, out, progress)
+    click.echo("\n".join(map(str, paths)))
+    return paths
+
+
 def build(
     store: Store, batch: Batch, selection: Selection, *, quiet: bool = False, **options: Any
 ) -> tuple[list[Path], bool]:

@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from functools import partial
 from itertools import groupby
 
-from soilbook.analysis import Result
+from soilbook.analysis import Analyser, Result
 from soilbook.catalogue import Programme, Selection, Store
 from soilbook.document.blocks import Block, Page, Part, Report, Section, TestId, Text
 from soilbook.document.flow import Flow, named, paragraphs
@@ -40,23 +40,32 @@ def _listed_at(selection: Selection, result: Result) -> int:
     return next((at for at, pattern in enumerate(selection.tests) if fits(result.test, pattern)), 0)
 
 
-class _Composer:
-    def __init__(self, store: Store, recipe: Recipe, pages: Pages, selection: Selection) -> None:
-        self.store, self.recipe, self.pages, self.lang = store, recipe, pages, pages.lang
-        self.name = pages.programme.name
-        self.sheets = {self.name: store.sheets(self.name)}
-        self.analysers = {self.name: store.analyser(self.sheets[self.name])}
-        self.others: dict[str, Programme] = {}
-        self.setting = Setting(pages, self.others)
-        self.results = in_order([self._result(it) for it in self.sheets[self.name] if selection.holds(it, store)])
+class Composer:
+    def __init__(self, store: Store, recipe: Recipe, pages: Pages, selection: Selection, names: Sequence[str]) -> None:
+        """`names` are the programmes that the report is about. An item may name others."""
+        self.store, self.recipe, self.pages, self.lang, self.names = store, recipe, pages, pages.lang, names
+        self.sheets: dict[str, list[Sheet]] = {}
+        self.analysers: dict[str, Analyser] = {}
+        self.programmes: dict[str, Programme] = {}
+        self.setting = Setting(pages, self.programmes)
+        self._load(names)
+        self.own = {name: self._selected(name, selection) for name in names}
         if recipe.for_client:
-            self.results = [result for result in self.results if not self.retest(result)]
-        self.narrowed = len(self.results) < len(self.sheets[self.name])
+            self.own = {name: [it for it in results if not self.retest(it)] for name, results in self.own.items()}
+        self.results = [result for results in self.own.values() for result in results]
+        self.narrowed = len(self.results) < sum(map(len, self.sheets.values()))
         self.used = {result.sheet.id: result for result in self.results}
         self.shown: set[TestId] = set()
 
-    def _result(self, sheet: Sheet) -> Result:
-        return self.analysers[sheet.programme].result(sheet)
+    def _load(self, names: Sequence[str]) -> None:
+        for name in set(names) - self.sheets.keys():
+            self.programmes[name], self.sheets[name] = self.store.programme(name), self.store.sheets(name)
+            self.analysers[name] = self.store.analyser(self.sheets[name])
+
+    def _selected(self, name: str, selection: Selection) -> list[Result]:
+        return in_order(
+            [self.analysers[name].result(it) for it in self.sheets[name] if selection.holds(it, self.store)]
+        )
 
     def retest(self, result: Result) -> str:
         return self.analysers[result.sheet.programme].replaced_by(result.sheet) or ""
@@ -64,7 +73,7 @@ class _Composer:
     def _programmes(self, item: Item) -> list[str]:
         """Those that an item draws on. One that has not been imported is no fault of the recipe."""
         if not item.selection.programmes:
-            return [self.name]
+            return list(self.names)
         known = [name for (name,) in self.store.execute("SELECT programme FROM programmes ORDER BY 1")]
         names = []
         for pattern in item.selection.programmes:
@@ -72,9 +81,7 @@ class _Composer:
             if not found:
                 raise NoResult("view_no_programme", name=pattern, hint=suggestion(pattern, known))
             names += found
-        for name in set(names) - self.sheets.keys():
-            self.others[name], self.sheets[name] = self.store.programme(name), self.store.sheets(name)
-            self.analysers[name] = self.store.analyser(self.sheets[name])
+        self._load(names)
         return list(dict.fromkeys(names))
 
     def _check_names(self, item: Item, sheets: Sequence[Sheet]) -> None:
@@ -95,12 +102,10 @@ class _Composer:
         self._check_names(item, [sheet for name in names for sheet in self.sheets[name]])
         chosen: list[Result] = []
         for name in names:
-            if name == self.name:
-                chosen += (result for result in self.results if item.selection.holds(result.sheet, self.store))
+            if name in self.own:
+                chosen += (result for result in self.own[name] if item.selection.holds(result.sheet, self.store))
             else:
-                chosen += in_order(
-                    [self._result(it) for it in self.sheets[name] if item.selection.holds(it, self.store)]
-                )
+                chosen += self._selected(name, item.selection)
         if not (chosen := [result for result in chosen if item.excluded or not result.excluded]):
             raise NoResult("view_no_tests")
         self.used |= {result.sheet.id: result for result in chosen}
@@ -181,6 +186,11 @@ class _Composer:
             page = summary_page(listed, self.setting)
             yield Section(page.title, (Part((page,)),))
 
+    def sections(self) -> tuple[Section, ...]:
+        sections = [self.section(section) for section in self.recipe.sections if self.results]
+        sections += self.rest() if self.recipe.rest else ()
+        return tuple(section for section in (*self.summary(), *sections) if section.parts)
+
 
 def compose(
     store: Store, name: str, *, recipe: str = "", lang: str = "", paper: str = "a4", selection: Selection
@@ -189,10 +199,8 @@ def compose(
     lang = lang or str(programme.fields.get("language", "en"))
     asked = read_recipe(recipe, programme, lang)
     pages = Pages(programme, environment(asked.templates), lang, asked.for_client, asked.precision)
-    composer = _Composer(store, asked, pages, selection)
-    sections = [composer.section(section) for section in asked.sections if composer.results]
-    sections += composer.rest() if asked.rest else ()
-    if not (sections := [section for section in (*composer.summary(), *sections) if section.parts]):
+    composer = Composer(store, asked, pages, selection, [name])
+    if not (sections := composer.sections()):
         raise Refusal("nothing_to_report", programme=name)
     fields = {key: str(value) for key, value in programme.fields.items()}
     return Report(
@@ -203,7 +211,7 @@ def compose(
             (quantity("programme").label(lang), name),
             *((quantity(key).label(lang), fields[key]) for key in COVER if key in fields),
         ),
-        sections=tuple(sections),
+        sections=sections,
         for_client=asked.for_client,
         lang=lang,
         paper=paper,

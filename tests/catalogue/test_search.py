@@ -75,6 +75,7 @@ def found(store, where="", kind="tests", **more):
         ("fines_content > 50", ON_A | {"QB-old", "QB-out"}),
         ("Fines Content < 50%", {"QB", "MB"}),
         ("water_content > 30", {"WA2", "QA"}),
+        ("own water_content > 30", {"WA2"}),
         ("fines_content < 50 and max_dry_density >= 1.6 g/cm3", {"QB", "MB"}),
         ("max_dry_density > 1.6Mg/m³", set()),
         ("max_dry_density between 99 and 100 pcf", ON_B),  # 1600 kg/m3 is 99.88 pcf

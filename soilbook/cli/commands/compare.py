@@ -1,27 +1,58 @@
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import click
 
 from soilbook.cli import options
 
+PRINTED, WRITTEN = ("table", "csv", "json"), ("pdf", "xlsx", "html")
+
 
 @click.command("compare")
 @click.argument("names", nargs=-1, metavar="[PROGRAMME]...")
 @options.quantities
 @options.selecting()
-@options.row_format
+@click.option(
+    "--format",
+    "forms",
+    multiple=True,
+    callback=options.comma_list(*PRINTED, *WRITTEN),
+    metavar="FORMAT",
+    help="table (default), csv or json; for a report pdf,xlsx (default) or html.",
+)
+@click.option(
+    "--out", "-o", type=click.Path(file_okay=False, path_type=Path), metavar="DIR", help="Write a report there."
+)
+@click.option("--recipe", metavar="NAME|FILE", help="The report's recipe. Default: comparison.")
+@options.lang
+@options.paper
 @options.db
-def command(names: tuple[str, ...], keys: tuple[str, ...], form: str, db: str | None, **flags: Any) -> None:
+def command(
+    names: tuple[str, ...],
+    keys: tuple[str, ...],
+    forms: tuple[str, ...],
+    out: Path | None,
+    db: str | None,
+    **flags: Any,
+) -> None:
     """Put programmes side by side: by default all of them, on every method's main results."""
     from soilbook import jobs
     from soilbook.catalogue.comparing import compare
+    from soilbook.cli import steps
     from soilbook.cli.output import inform, print_rows
 
+    as_report = out or flags["recipe"] or set(forms) & set(WRITTEN)
+    if len(printed := set(forms) & set(PRINTED)) > (0 if as_report else 1):
+        raise click.UsageError("Print one of table, csv and json, or write a report with -o: not several at once.")
     selection = options.selection_of(flags)
     selection = replace(selection, programmes=(*names, *selection.programmes))
+    if as_report:
+        with jobs.existing(db) as store:
+            steps.write_comparison(store, selection, keys, forms or ("pdf", "xlsx"), out or Path("out"), **flags)
+        return
     with jobs.opened(db) as store:
         comparison = compare(store, selection, keys)
-    print_rows(*comparison.rows(), form, digits=4)
+    print_rows(*comparison.rows(), next(iter(printed), "table"), digits=4)
     for note in comparison.notes:
-        inform(note.text())
+        inform(note.text(flags["lang"] or "en"))

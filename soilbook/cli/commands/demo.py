@@ -11,7 +11,7 @@ FOR_CLIENT = "site-investigation"
 @options.out
 @click.option("--db", metavar="FILE", help="The catalogue. Default: DIR/soilbook.db, apart from your own.")
 def command(out: Path, db: str | None) -> None:
-    """Build the example programmes, and say what to open.
+    """Build the example programmes, compare them with the archive, and say what to open.
 
     They are copied to DIR/input, and the documents to fill to DIR/documents. A file that is already
     there is kept, with your edits.
@@ -38,16 +38,21 @@ def command(out: Path, db: str | None) -> None:
     for name in () if db or (out / LABORATORY_FILE).exists() else (LABORATORY_FILE, "logo.png"):
         if not (out / name).exists():
             shutil.copyfile(folder("input") / name, out / name)
-    forms = ("pdf", "xlsx")
+    batch, forms = read_paths([copy]), ("pdf", "xlsx")
+    # The archive's programmes are a few quoted values each: they are there to be compared with.
+    archive = (copy / "archive").resolve()
+    own = Selection(tuple({it.programme for it in batch.tests if not Path(it.path).resolve().is_relative_to(archive)}))
+    published = Selection(tuple(sorted({it.programme for it in batch.tests})), where="text not contains synthetic")
     with closing(Store(catalogue, create=True)) as store:
-        written, well = steps.build(store, read_paths([copy]), Selection(), quiet=True, forms=forms, out=out)
+        written, well = steps.build(store, batch, own, quiet=True, forms=forms, out=out)
+        written += steps.write_comparison(store, published, (), forms, out)
         drafts, _, complete = steps.write_reports(store, [FOR_CLIENT], Selection(), forms, out, recipe="client")
     if written:
         first = max(written, key=lambda path: (path.suffix == ".pdf", path.stat().st_size))
         inform(f"\nOpen {first}, and the workbook beside it. The sheets are in {copy}.")
         if drafts:
             inform(f"{drafts[0]} is a draft report for a client.")
-        inform(f"Change a reading there, then run: soilbook build {copy} -o {out} --db {catalogue}")
+        inform(f"Change a reading there, then run: soilbook build {copy / 'malartic-2016'} -o {out} --db {catalogue}")
         inform(
             f"Fill a document: soilbook fill {documents / 'example.docx'} --programme malartic-2016 "
             f"phosphogypsum-1985 -o {out / 'filled.docx'} --db {catalogue}"

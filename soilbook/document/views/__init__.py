@@ -12,6 +12,7 @@ from soilbook.document.views.cross_plot import CrossPlot
 from soilbook.document.views.depth import Depth
 from soilbook.document.views.overlay import Overlay
 from soilbook.document.views.plasticity import PlasticityChart
+from soilbook.document.views.statistics import Statistics
 from soilbook.document.views.summary import Summary
 
 
@@ -27,6 +28,7 @@ class View(Protocol):
 
 VIEWS: dict[str, type[View]] = {
     "summary": Summary,
+    "statistics": Statistics,
     "cross-plot": CrossPlot,
     "overlay": Overlay,
     "depth": Depth,

@@ -48,12 +48,15 @@ def _curves(chart: Chart) -> dict[str, list[Series]]:
     return curves
 
 
-def merged(charts: Sequence[tuple[str, Chart]], lang: str) -> Chart:
-    """Charts with the same axes, each under its label."""
-    series, style = [], 0
+def merged(charts: Sequence[tuple[str, Chart]], lang: str, styles: dict[str, int]) -> Chart:
+    """Charts with the same axes, each under its label. Curves with the same label share one of `styles`."""
+    series = []
     for label, chart in charts:
+        if len(charts) > 1:  # a dashed line is there to compare with one test
+            chart = replace(chart, series=tuple(it for it in chart.series if not it.dashed))
         for name, curve in _curves(chart).items():
             words = " · ".join(filter(None, (label, name)))
+            style = styles.setdefault(words, len(styles))
             # An arrow for a run-out keeps its meaning; other markers now tell the tests apart.
             series += [
                 replace(
@@ -61,7 +64,6 @@ def merged(charts: Sequence[tuple[str, Chart]], lang: str) -> Chart:
                 )
                 for it in curve
             ]
-            style += 1
     x, y = _union([it.x for _, it in charts], lang), _union([it.y for _, it in charts], lang)
     return replace(charts[0][1], x=x, y=y, series=tuple(series), marks=(), title="")
 
@@ -109,7 +111,9 @@ class Overlay:
                     "recipe_unknown_chart", place=self.place, name=name, known=sorted(known) or "–", hint=hint
                 )
 
-    def _combined(self, group: str, found: Sequence[tuple[str, Chart]], lang: str) -> Iterator[Chart]:
+    def _combined(
+        self, group: str, found: Sequence[tuple[str, Chart]], lang: str, styles: dict[str, int]
+    ) -> Iterator[Chart]:
         alike: dict[object, list[tuple[str, Chart]]] = {}
         for label, chart in found:
             if self.each or chart.y.names:
@@ -118,12 +122,13 @@ class Overlay:
                 )
             else:
                 alike.setdefault((chart.name, _axes(chart)), []).append((label, chart))
-        yield from (replace(merged(charts, lang), title=group) for charts in alike.values())
+        yield from (replace(merged(charts, lang, styles), title=group) for charts in alike.values())
 
     def blocks(self, results: Sequence[Result], setting: Setting) -> list[Block]:
         records = self.arrangement.records(results, setting, [self.label] if self.label else [])
         charts: list[Chart] = []
         drawn, left_out = set(), []
+        styles: dict[str, int] = {}  # a label keeps its look from one group to the next
         for group, members in self.arrangement.groups(records, setting).items():
             found = []
             for record in members:
@@ -133,7 +138,7 @@ class Overlay:
                 alone = self.each and len(records) == 1 and not self.label
                 found += [("" if alone else self._name(record, setting), chart) for chart in wanted]
                 left_out += [] if wanted else [record.result.test]
-            charts += self._combined(group, found, setting.lang)
+            charts += self._combined(group, found, setting.lang, styles if self.label else {})
         self._check(records, drawn, setting)
         if not charts:
             logged = all(it.method.channels and "record" not in it.sheet.fields for it in results)

@@ -45,11 +45,29 @@ def legend(grids: Sequence[Block], lang: str) -> Iterator[Block]:
         yield Text(tuple(lines))
 
 
-def summary_grid(records: Sequence[Record], columns: Sequence[Column], setting: Setting, across: bool = False) -> Grid:
-    """A column that no test fills is left out."""
+def _joined(cells: Sequence[Cell], lang: str) -> Cell:
+    """Of tests that share a row. Where they disagree, it holds all their values."""
+    distinct = list({cell.text: cell for cell in cells if cell.role != "missing"}.values()) or cells[:1]
+    if len(distinct) == 1:
+        return distinct[0]
+    return Cell((" ; " if lang == "fr" else "; ").join(cell.text for cell in distinct), right=distinct[0].right)
+
+
+def summary_grid(
+    records: Sequence[Record], columns: Sequence[Column], setting: Setting, across: bool = False, merge: str = ""
+) -> Grid:
+    """A column that no test fills is left out. With `merge`, the tests of a sample or programme share a row."""
+    sharing: dict[object, list[Record]] = {}
+    for at, record in enumerate(records):
+        sheet = record.result.sheet
+        sharing.setdefault((sheet.programme, sheet.text("sample") * (merge == "sample")) if merge else at, []).append(
+            record
+        )
     filled = []
     for column in columns:
-        cells = [_marked(column.cell(record, setting), record) for record in records]
+        cells = [
+            _joined([_marked(column.cell(it, setting), it) for it in row], setting.lang) for row in sharing.values()
+        ]
         if (column.shown and column.shown.keep) or any(cell.role != "missing" for cell in cells):
             filled.append((column, cells))
     symbols = len(filled) > MOST_NAMED + 1 and not across
@@ -83,13 +101,15 @@ class Summary:
     arrangement: Arrangement = field(default_factory=Arrangement)
     across: bool = False
     first: Column = field(default_factory=lambda: Column.of("test"))  # what names a row
+    merge: str = ""
 
-    KEYS: ClassVar[tuple[str, ...]] = ("quantities", "table", "group", "order", "across", "first")
+    KEYS: ClassVar[tuple[str, ...]] = ("quantities", "table", "group", "order", "across", "first", "merge")
 
     @classmethod
     def read(cls, entry: Entry) -> "Summary":
-        first = read_columns(entry, "first") or (Column.of("test"),)
-        return cls(read_columns(entry, "quantities"), Arrangement.read(entry), entry.flag("across"), first[0])
+        merge = entry.choice("merge", ("sample", "programme")) if "merge" in entry.table else ""
+        first = read_columns(entry, "first") or (Column.of(merge or "test"),)
+        return cls(read_columns(entry, "quantities"), Arrangement.read(entry), entry.flag("across"), first[0], merge)
 
     def blocks(self, results: Sequence[Result], setting: Setting) -> list[Block]:
         records = self.arrangement.records(results, setting, (self.first, *self.quantities))
@@ -103,5 +123,5 @@ class Summary:
         keys = [column.key for column in leading]
         columns = [it for at, it in enumerate(leading) if it.key not in keys[:at]]
         columns += (it for it in asked if it.table or it.key not in keys)
-        grid = summary_grid(records, columns, setting, self.across)
+        grid = summary_grid(records, columns, setting, self.across, self.merge)
         return [grid, *legend([grid], setting.lang)]

@@ -1,0 +1,70 @@
+"""A report on several programmes at once."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from soilbook.catalogue import Programme, Selection, Store
+from soilbook.catalogue.comparing import check_programmes
+from soilbook.catalogue.queries import listing
+from soilbook.document.blocks import Report
+from soilbook.document.cells import Shown
+from soilbook.document.compose import Composer, fits
+from soilbook.document.pages import Pages
+from soilbook.document.recipes import Item, Recipe, read_recipe
+from soilbook.document.templating import environment
+from soilbook.document.views.statistics import Statistics
+from soilbook.glossary import say
+from soilbook.notices import Refusal
+
+DEFAULT = "comparison"
+MOST_ON_COVER = 30
+
+
+def _with_quantities(recipe: Recipe, keys: Sequence[str]) -> Recipe:
+    """For the statistics that name none of their own."""
+    asked = Statistics(tuple(map(Shown, keys)))
+
+    def filled(item: Item) -> Item:
+        return replace(item, view=asked) if item.view == Statistics() else item
+
+    return replace(recipe, sections=tuple(replace(it, items=tuple(map(filled, it.items))) for it in recipe.sections))
+
+
+def _programmes(store: Store, selection: Selection) -> list[str]:
+    """Those with a selected test, in the order asked."""
+    check_programmes(store, selection)
+    names = [row[0] for row in listing(store, "programmes", selection).rows if row[-1]]
+    return list(dict.fromkeys(name for it in selection.programmes or ["*"] for name in names if fits(name, it)))
+
+
+def _cover(names: Sequence[str], selection: Selection, lang: str) -> tuple[tuple[str, str], ...]:
+    named = [*names[:MOST_ON_COVER], *[f"… ({len(names)})"] * (len(names) > MOST_ON_COVER)]
+    narrowing = (*selection.methods, *selection.samples, *selection.specimens, *selection.tests)
+    chosen = "; ".join(filter(None, (*narrowing, selection.where, selection.search)))
+    lines = {"comparison_programmes": ", ".join(named), "comparison_selection": chosen}
+    return tuple((say(key, lang), text) for key, text in lines.items() if text)
+
+
+def compose_comparison(
+    store: Store, selection: Selection, keys: Sequence[str] = (), *, recipe: str = "", lang: str = "", paper: str = "a4"
+) -> Report:
+    """In the programmes' language if they share one."""
+    if not (names := _programmes(store, selection)):
+        raise Refusal("compare_nothing")
+    languages = {str(store.programme(name).fields.get("language", "en")) for name in names}
+    lang = lang or (languages.pop() if len(languages) == 1 else "en")
+    asked = _with_quantities(read_recipe(recipe or DEFAULT, Programme(""), lang), keys)
+    pages = Pages(Programme(""), environment(asked.templates), lang, asked.for_client, asked.precision)
+    composer = Composer(store, asked, pages, selection, names)
+    if not (sections := composer.sections()):
+        raise Refusal("compare_nothing")
+    return Report(
+        name=asked.name,
+        title=asked.title or asked.name,
+        subtitle="",
+        cover=_cover(names, selection, lang),
+        sections=sections,
+        lang=lang,
+        paper=paper,
+        results=composer.used,
+    )
