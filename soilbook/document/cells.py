@@ -142,7 +142,9 @@ def value_cell(
         return Cell(result.name_of(value), link=value.sheet.id)
     origin = result.origin(shown.key, table, row)
     if not isinstance(value, float):
-        text = show(shown.key, value, lang)
+        # A range takes the precision asked for. A bound does not: rounded, it might be false.
+        is_range = isinstance(value, Span) and len(value.ends) == 2 and shown.precision is not None
+        text = show(shown.key, value, lang, shown.default_precision() if is_range else None)
         role = origin if shown.numeric or origin == "computed" else "text"
         return Cell(with_power(text) if shown.numeric else text, role, bold=shown.bold, right=shown.numeric)
     precision = precision or precision_for(shown, result, table, [row])

@@ -128,7 +128,8 @@ class Overlay:
         records = self.arrangement.records(results, setting, [self.label] if self.label else [])
         charts: list[Chart] = []
         drawn, left_out = set(), []
-        styles: dict[str, int] = {}  # a label keeps its look from one group to the next
+        styles: dict[str, int] = {}  # a programme keeps its look from one group to the next
+        by_programme = self.label and self.label.key == "programme"
         for group, members in self.arrangement.groups(records, setting).items():
             found = []
             for record in members:
@@ -138,7 +139,7 @@ class Overlay:
                 alone = self.each and len(records) == 1 and not self.label
                 found += [("" if alone else self._name(record, setting), chart) for chart in wanted]
                 left_out += [] if wanted else [record.result.test]
-            charts += self._combined(group, found, setting.lang, styles if self.label else {})
+            charts += self._combined(group, found, setting.lang, styles if by_programme else {})
         self._check(records, drawn, setting)
         if not charts:
             logged = all(it.method.channels and "record" not in it.sheet.fields for it in results)
