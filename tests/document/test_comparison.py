@@ -1,6 +1,5 @@
 """Comparisons as reports: the thesis's own, and the recipe `comparison`."""
 
-from contextlib import closing
 
 import pytest
 
@@ -8,11 +7,10 @@ from soilbook.catalogue import Selection
 from soilbook.catalogue.comparing import compare, compare_results
 from soilbook.document.blocks import Chart, Grid, Text, flat, walk
 from soilbook.document.comparison import compose_comparison
-from soilbook.document.compose import compose
 from soilbook.glossary import LANGUAGES
 from tests.catalogue.test_comparing import LAB
 from tests.commands import run
-from tests.reports import example_report, example_store, open_workbook, stored
+from tests.reports import example_report, example_store, open_workbook, report_of
 from tests.support import programme_folder, write
 
 # Archambault-Alwin (2017), table 5.1: Cr, A0, b, ec and CRR at 10 cycles.
@@ -39,7 +37,9 @@ TABLE_5_1 = """
     poncelet-2012; Canadian Malartic; 0.55 0.123 0.237 0.68-0.73 0.071
     contreras-2013; Canadian Malartic; 0.54 0.117 0.159 0.67-0.76 0.081
 """
-LAST_DIGIT = 0.001  # the thesis computes from coefficients that it had already rounded, or has not yet
+LAST_DIGIT = 0.001  # the thesis's resistances come from coefficients that it prints rounded
+METHODS = ("particle-size", "specific-gravity", "compaction", "oedometer", "shear-envelope", "reported")
+METHODS += ("modulus-damping", "cyclic-shear", "cyclic-resistance")
 
 
 def blocks_of(report, name, kind):
@@ -64,7 +64,7 @@ def test_table_5_1_of_the_thesis():
     factor, coefficient, exponent, void_ratio, resistance = (cell.number for cell in own[2:])
     assert (factor, coefficient, resistance) == pytest.approx((0.90, 0.300, 0.158), abs=LAST_DIGIT)
     # The least-squares line through the eight printed points of table 4.6 has 0.2768; the thesis prints 0.278.
-    assert exponent == pytest.approx(0.278, abs=2 * LAST_DIGIT)
+    assert exponent == pytest.approx(0.278, abs=0.0015)
     assert 0.48 <= void_ratio <= 0.59
 
 
@@ -84,16 +84,18 @@ def test_annex_a_has_ten_studies_and_keeps_values_that_disagree():
 
 
 def test_without_the_archive_the_report_says_so_and_goes_on():
-    with closing(stored(programme_folder("malartic-2016"))) as store:
-        report = compose(store, "malartic-2016", lang="en", selection=Selection())
+    names = ("programme.csv", "report.toml", "reported/PROPERTIES.csv")
+    report = report_of({name: (programme_folder("malartic-2016") / name).read_bytes() for name in names}, lang="en")
     assert "“ishihara-1980” is not in the catalogue" in blocks_of(report, "table-5.1", Text)[0].lines[0]
-    assert blocks_of(report, "table-5.3", Grid)
+    assert blocks_of(report, "PROPERTIES", Grid)
 
 
 @pytest.mark.parametrize("keys", [(), ("specific_gravity", "void_ratio", "uscs_symbol", "cycles_to_liquefaction")])
 def test_a_report_has_the_same_statistics_as_the_terminal(keys):
     store, names = example_store(), ("malartic-2016", "bussiere-2007", "james-2009", "phosphogypsum-1985")
-    results = [it for name in names for it in example_report(name, "en").results.values() if it.sheet.programme == name]
+    analyser = store.analyser()
+    sheets = [it for name in names for it in store.sheets(name) if it.method in METHODS]
+    results = list(map(analyser.result, sheets))
 
     def lines(comparison):
         return [
@@ -101,14 +103,17 @@ def test_a_report_has_the_same_statistics_as_the_terminal(keys):
             for it in comparison.lines
         ]
 
-    assert len(stored_lines := lines(compare(store, Selection(names), keys))) > 10
+    assert (
+        len(stored_lines := lines(compare(store, Selection(names, where=f"method in ({', '.join(METHODS)})"), keys)))
+        > 10
+    )
     assert lines(compare_results(results, keys)) == stored_lines
 
 
 @pytest.mark.parametrize("lang", LANGUAGES)
 def test_unlike_curves_do_not_share_a_chart(lang):
     names = ("malartic-2016", "phosphogypsum-1985", "james-2009", "poncelet-2012")
-    report = compose_comparison(example_store(), Selection(names), lang=lang)
+    report = compose_comparison(example_store(), Selection(names, METHODS), lang=lang)
 
     def drawn(name):
         return [{series.label for series in chart.series} for chart in blocks_of(report, name, Chart)]
