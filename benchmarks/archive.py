@@ -36,6 +36,7 @@ def measure(store: Store) -> None:
         "one SQL query": lambda: store.execute(plain).fetchall(),
         "compare": lambda: list(compare(store, Selection(), ["max_dry_density"]).rows().rows),
         "list tests --where": lambda: listing(store, "tests", Selection(where="max_dry_density > 2 g/cm3")),
+        "--where, by sample": lambda: listing(store, "tests", Selection(where="fines_content > 50")),
         "list tests --search": lambda: listing(store, "tests", Selection(search="S17")),
         "similar": lambda: similar(store, "P0", "S0"),
     }

@@ -164,9 +164,10 @@ CREATE TABLE notices (
 ) WITHOUT ROWID;
 
 -- Tests that are not withdrawn, each with the retest that replaces it, if any.
+-- Left to itself, SQLite would look for the retest among all the tests of the programme.
 CREATE VIEW current_tests AS
 SELECT programme, test, method, sample, specimen, date, standard, excluded, revision, error,
-    (SELECT max(retest.test) FROM tests AS retest
+    (SELECT max(retest.test) FROM tests AS retest INDEXED BY tests_by_replaced
      WHERE retest.programme = tests.programme AND retest.replaces = tests.test
         AND retest.test != tests.test AND retest.withdrawn_at IS NULL) AS replaced_by
 FROM tests

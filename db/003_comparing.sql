@@ -5,7 +5,7 @@ ALTER TABLE results ADD COLUMN basis TEXT NOT NULL DEFAULT '';
 DROP INDEX results_by_quantity;
 CREATE INDEX results_by_quantity ON results (quantity, programme, method, basis, value, origin);
 
-CREATE INDEX tests_by_sample ON tests (programme, sample);
+CREATE INDEX tests_by_sample ON tests (programme, sample, method, excluded, withdrawn_at);
 CREATE INDEX tests_by_excluded ON tests (programme, test) WHERE excluded IS NOT NULL;
 
 UPDATE tests SET analysed_by = '';

@@ -28,11 +28,9 @@ _SET_ASIDE = """
     SELECT programme, test FROM tests WHERE excluded IS NOT NULL
     UNION ALL SELECT programme, replaces FROM tests
     WHERE replaces IS NOT NULL AND replaces != test AND withdrawn_at IS NULL"""
-# Whether a row `r` of `results` counts. The first test spares nearly every row the second.
-COUNTS = f"""r.origin NOT IN {NOT_ITS_OWN} AND (
-    r.test NOT IN (SELECT test FROM ({_SET_ASIDE})) OR EXISTS (
-        SELECT 1 FROM current_tests c
-        WHERE c.programme = r.programme AND c.test = r.test AND c.excluded IS NULL AND c.replaced_by IS NULL))"""
+# Whether a row `r` of `results` counts. One joined id is looked up much faster than a pair.
+COUNTS = f"""r.origin NOT IN {NOT_ITS_OWN}
+    AND r.programme || char(31) || r.test NOT IN (SELECT programme || char(31) || test FROM ({_SET_ASIDE}))"""
 
 
 class Statistics(NamedTuple):

@@ -1,6 +1,5 @@
 """Comparisons as reports: the thesis's own, and the recipe `comparison`."""
 
-
 import pytest
 
 from soilbook.catalogue import Selection
