@@ -10,6 +10,7 @@ from soilbook.notices import Notice, Place, Refusal
 from soilbook.sheets.ags.headings import is_ags
 from soilbook.sheets.ags.reading import read_ags
 from soilbook.sheets.assembly import read_grid
+from soilbook.sheets.forms import is_form, read_form
 from soilbook.sheets.grids import Grid, is_workbook, read_grids
 from soilbook.sheets.layout import method_line, names_programme, resembles_sheet
 from soilbook.sheets.limits import HEAD_BYTES, LARGEST_RECORD_GB, LARGEST_TEXT_MB, LARGEST_WORKBOOK_MB, MB
@@ -32,7 +33,7 @@ def is_report(content: bytes) -> bool:
 
 
 def _meant_as_sheet(top: Grid) -> bool:
-    return bool(method_line(top)) or resembles_sheet(top)
+    return is_form(top) or bool(method_line(top)) or resembles_sheet(top)
 
 
 def _starts_like_sheet(head: bytes, name: str) -> bool:
@@ -47,12 +48,13 @@ def _starts_like_sheet(head: bytes, name: str) -> bool:
 
 def _grid_sheets(grid: Grid, stem: str, conventions: Conventions) -> Iterator[Sheet]:
     name = grid.place.worksheet or stem
-    if not (start := method_line(grid)):
+    start = None if is_form(grid) else method_line(grid)
+    if not start and not is_form(grid):
         if resembles_sheet(grid) and not grid.hidden:
             error = Notice("no_method", place=grid.place.at(grid.lines[0].number, 1))
             yield Sheet("", name, "", grid.place, error=error)
         return
-    for sheet in read_grid(grid, start, name, conventions):
+    for sheet in read_grid(grid, start, name, conventions) if start else read_form(grid, stem, conventions):
         if not grid.hidden:
             yield sheet
         elif sheet.error or sheet.fields or sheet.tables:  # else it is the blank form that the others were copied from
@@ -155,3 +157,12 @@ def why_no_sheet(path: Path) -> Notice:
     """For a file that was named, and gave none."""
     report = path.suffix.lower() in {".xlsx", ".xlsm"} and path.is_file() and is_report(path.read_bytes())
     return Notice("report_is_output" if report else "not_a_sheet", place=Place(path.name))
+
+
+def is_blank_form(path: Path) -> bool:
+    """Of a file that gave no sheet."""
+    try:
+        content = _content(path, path.name)
+        return bool(content) and any(map(is_form, read_grids(content or b"", path.name, is_form)))
+    except (OSError, Refusal):
+        return False

@@ -9,7 +9,7 @@ from pathlib import Path
 from soilbook.notices import Notice, Place
 from soilbook.sheets.ags import headings as ags
 from soilbook.sheets.defaults import with_defaults
-from soilbook.sheets.files import read_file, record_path, why_no_sheet
+from soilbook.sheets.files import is_blank_form, read_file, record_path, why_no_sheet
 from soilbook.sheets.grids import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, decode
 from soilbook.sheets.maps import is_foreign, load_map, read_mapped
 from soilbook.sheets.model import Attachment, Sheet
@@ -164,7 +164,7 @@ class _Search:
                 found += [(test, home) for test in tests]
             elif file in self.mapped:  # a list, or part of a test that another file began
                 continue
-            elif alone:
+            elif alone and not is_blank_form(file):
                 self.batch.errors.append(why_no_sheet(file))
             else:
                 self.batch.passed_over.append(file)

@@ -6,7 +6,7 @@ import datetime
 import io
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 from soilbook.glossary.numbers import plain
@@ -62,7 +62,8 @@ class Grid:
     place: Place
     lines: list[Line]
     separator: str = ""  # none in a workbook
-    formulas: frozenset[tuple[int, int]] = frozenset()  # the row and column of each cell that holds one
+    # By row and column. An xls file gives only the sign =, and a filled-down formula the text of its first cell.
+    formulas: dict[tuple[int, int], str] = field(default_factory=dict)
     merges: tuple[Merge, ...] = ()
     hidden: bool = False
 

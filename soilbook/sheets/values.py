@@ -74,6 +74,10 @@ def _check_cell(raw: Raw, label: Label) -> None:
         raise Refusal("id_became_date", key=label.key, typed=str(raw))
 
 
+def allowed_words(method: Method, key: str) -> Sequence[str]:
+    return method.options.get(key) or WORDS.get(key, ())
+
+
 def read_word(text: str, key: str, allowed: Sequence[str]) -> str:
     """One of a field's options, typed in English or French."""
     if key == "decimal_mark" and text in {".", ","}:
@@ -116,7 +120,7 @@ class Reader:
         entry = quantity(label.key)
         if entry.key == "excluded" and text.lower() in _NOT_EXCLUDED:
             return None
-        if allowed := self.method.options.get(entry.key) or WORDS.get(entry.key):
+        if allowed := allowed_words(self.method, entry.key):
             return Cell(read_word(text, entry.key, allowed), place, text, label.unit)
         if entry.kind == "number":
             return self._amount(raw, text, entry, label.unit, place)

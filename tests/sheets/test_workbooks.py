@@ -91,7 +91,7 @@ def test_the_zero_that_a_program_stores_for_every_formula_is_not_a_reading(store
 @every_format
 def test_a_grid_knows_which_cells_hold_formulas(form):
     [grid] = read_grids(WRITERS[form]({"W": [[1, "=1+1"], ["=A1", 2]]}), "a")
-    assert grid.formulas == {(1, 2), (2, 1)}
+    assert grid.formulas.keys() == {(1, 2), (2, 1)}
 
 
 @every_format

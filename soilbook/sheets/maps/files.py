@@ -9,6 +9,7 @@ from soilbook.glossary.quantities import fold
 from soilbook.notices import Place, Refusal
 from soilbook.sheets.assembly import read_typed
 from soilbook.sheets.files import is_report, with_records
+from soilbook.sheets.forms import is_form
 from soilbook.sheets.grids import Grid, as_text
 from soilbook.sheets.layout import TypedField, method_line, method_named
 from soilbook.sheets.maps.declaration import Block, Map
@@ -181,7 +182,11 @@ def read_mapped(maps: Sequence[Map], homes: Homes) -> dict[Path, list[Sheet]]:
             try:
                 content, grids = open_grids(path, name)
                 # A laboratory's form may have a row `method` too, so a file that the map names is not asked.
-                if is_report(content) or (any(map(_is_sheet, grids)) and (not named or "program" in path.stem.lower())):
+                if (
+                    is_report(content)
+                    or any(map(is_form, grids))
+                    or (any(map(_is_sheet, grids)) and (not named or "program" in path.stem.lower()))
+                ):
                     break
                 sheets.setdefault(path, [])
                 mapping.add(mapping.blocks_for(path), grids, replace(blank, original=Attachment.of_bytes(content)))

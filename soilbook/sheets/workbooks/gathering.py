@@ -30,17 +30,17 @@ class Gatherer:
 
     def begin(self, name: str, hidden: bool) -> None:
         self.rows: dict[int, dict[int, Raw]] = {}
-        self.formulas: set[tuple[int, int]] = set()
+        self.formulas: dict[tuple[int, int], str] = {}
         self.merges: list[Merge] = []
         self.enough = False  # the rest of this worksheet is not wanted
         self._place, self._hidden, self._count = Place(self._file, name), hidden, 0
 
-    def put(self, row: int, column: int, raw: Raw, formula: bool = False) -> None:
+    def put(self, row: int, column: int, raw: Raw, formula: str = "") -> None:
         raw = clean(raw) if type(raw) is str else raw
         if self.enough or (raw == "" and not formula):
             return
         if formula:
-            self.formulas.add((row, column))
+            self.formulas[row, column] = formula
         if raw != "":
             self.rows.setdefault(row, {})[column] = raw
         self._count += 1
@@ -59,7 +59,7 @@ class Gatherer:
 
     def _grid(self) -> Grid:
         lines = [Line(number, self.rows[number]) for number in sorted(self.rows)]
-        return Grid(self._place, lines, "", frozenset(self.formulas), tuple(self.merges), self._hidden)
+        return Grid(self._place, lines, "", dict(self.formulas), tuple(self.merges), self._hidden)
 
     def end(self) -> None:
         self._total += self._count

@@ -103,7 +103,7 @@ class _Content:
             if self.gatherer.enough:
                 break
             for column, raw, cell in self.filled:
-                self.gatherer.put(row, column, raw, "table:formula" in cell)
+                self.gatherer.put(row, column, raw, cell.get("table:formula", ""))
                 down, across = (int(cell.get(f"table:number-{it}-spanned", 1)) - 1 for it in ("rows", "columns"))
                 if down or across:
                     self.gatherer.merge(Merge(row, column, row + down, column + across))

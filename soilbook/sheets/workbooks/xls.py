@@ -62,7 +62,7 @@ def read_xls(content: bytes, gatherer: Gatherer) -> None:
             for column, value in enumerate(() if gatherer.enough else sheet.row_values(row)):
                 if value != "" or (row + 1, column + 1) in formulas:
                     raw = _value(book, sheet.cell(row, column))
-                    gatherer.put(row + 1, column + 1, raw, (row + 1, column + 1) in formulas)
+                    gatherer.put(row + 1, column + 1, raw, "=" * ((row + 1, column + 1) in formulas))
         for top, bottom, left, right in sheet.merged_cells:
             gatherer.merge(Merge(top + 1, left + 1, bottom, right))
         gatherer.end()

@@ -158,6 +158,7 @@ class _Cells:
         self.row = self.column = 0
         self.attributes: dict[str, str] = {}
         self.formula: str | None = None
+        self.group, self.shared = "", dict[str, str]()
         self.zeros: dict[tuple[int, int], str] = {}  # the formulas that hold 0
         self.calculated = not book.to_be_calculated
 
@@ -173,6 +174,7 @@ class _Cells:
             first, _, last = attributes["ref"].partition(":")
             self.gatherer.merge(Merge(*_position(first), *_position(last or first)))
         else:
+            self.group = attributes.get("si", "")
             self.texts.start(tag)
 
     def end(self, tag: str) -> None:
@@ -180,14 +182,16 @@ class _Cells:
         if tag != "c":
             self.texts.end(tag)
             if tag == "f":
-                self.formula = "=" + (self.texts.take() or "…")
+                text = self.texts.take()
+                # Only the first cell of a formula that was filled down holds its text.
+                self.formula = "=" + (self.shared.setdefault(self.group, text) if self.group else text)
         elif self.texts.parts or self.formula:
             raw = self._value(text := self.texts.take())
             if self.formula and text == "0":
                 self.zeros[self.row, self.column] = self.formula
             elif self.formula and not isinstance(raw, Unsaved):
                 self.calculated = True
-            self.gatherer.put(self.row, self.column, raw, bool(self.formula))
+            self.gatherer.put(self.row, self.column, raw, self.formula or "")
 
     def _value(self, text: str) -> Raw:
         kind = self.attributes.get("t", "n")

@@ -1,0 +1,30 @@
+from pathlib import Path
+
+import click
+
+
+@click.command("new")
+@click.argument("methods", nargs=-1, required=True, metavar="METHOD...")
+@click.option("--lang", type=click.Choice(["en", "fr"]), default="en", help="The language of the labels.")
+@click.option("--tests", type=click.IntRange(1, 200), metavar="N", help="A register for a batch of that many tests.")
+@click.option("--rows", type=click.IntRange(1, 2000), metavar="N", help="The length of each table.")
+@click.option(
+    "--out", "-o", type=click.Path(path_type=Path), metavar="FILE", help="An .xlsx or .csv file. Default: METHOD.xlsx."
+)
+def command(methods: tuple[str, ...], lang: str, tests: int | None, rows: int | None, out: Path | None) -> None:
+    """Write a blank entry form, with a worksheet for each method.
+
+    `soilbook new programme -o FOLDER` starts a programme's folder. No file is ever overwritten.
+    """
+    from soilbook.methods import all_methods
+    from soilbook.notices import Refusal, suggestion
+    from soilbook.render.forms import write_forms
+    from soilbook.sheets.layout import method_named
+
+    chosen = []
+    for name in methods:
+        if not (method := method_named(name)):
+            raise Refusal("unknown_method", typed=name, hint=suggestion(name, [*all_methods(), "programme"]))
+        chosen.append(method)
+    for path in write_forms(chosen, out, lang, tests or 0, rows or 0):
+        click.echo(path)
