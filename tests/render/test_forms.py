@@ -186,11 +186,11 @@ def test_libreoffice_computes_what_the_analysis_does_and_its_file_imports(tmp_pa
     """Each form of one test, then a register of two."""
     forms = {}
     for number, name in enumerate(LIVE):
-        first, *others = fitting(name)
-        like = [it for it in others if it.test != first.test and values(it).keys() == values(first).keys()]
-        forms[f"{name}.xlsx"] = [first], *filled([first], LANGUAGES[number % 2])
-        if name in {"compaction", "specific-gravity"}:
-            forms[f"{name}-batch.xlsx"] = [first, like[0]], *filled([first, like[0]], register=True)
+        first = fitting(name)[:1]
+        forms[f"{name}.xlsx"] = first, *filled(first, LANGUAGES[number % 2])
+    for name in ("compaction", "specific-gravity"):
+        pair = [it for it in fitting(name) if it.programme == "malartic-2016"][:2]
+        forms[f"{name}-batch.xlsx"] = pair, *filled(pair, register=True)
     saved = libreoffice(tmp_path, {file: form[1] for file, form in forms.items()})
     for file, (examples, _, cells, starts) in forms.items():
         for example, sheet in zip(examples, read_back(saved[file], examples[0]), strict=True):
