@@ -50,6 +50,9 @@ async function preview() {
   mark(answer.marks ?? [{ level: "error", text: answer.message }]);
   if (answer.sheet) live.innerHTML = answer.sheet;
   live?.classList.toggle("stale", !answer.sheet);
+  // On a narrow screen the sheet is below the form, so its main results stay by the Save button.
+  const headline = answer.sheet && live.querySelector(".headline");
+  document.getElementById("brief").replaceChildren(headline ? headline.cloneNode(true) : "");
 }
 
 function changed() {
