@@ -6,6 +6,7 @@ python benchmarks/archive.py [TESTS] [PROGRAMMES]
 import random
 import sys
 import tempfile
+import time
 import timeit
 from contextlib import closing
 from pathlib import Path
@@ -40,7 +41,7 @@ def measure(store: Store) -> None:
         "list tests --search": lambda: listing(store, "tests", Selection(search="S17")),
         "similar": lambda: similar(store, "P0", "S0"),
     }
-    times = {name: min(timeit.repeat(job, number=1, repeat=5)) for name, job in jobs.items()}
+    times = {name: min(timeit.repeat(job, timer=time.process_time, number=1, repeat=5)) for name, job in jobs.items()}
     for name, seconds in times.items():
         print(f"{name:20} {seconds:7.3f} s  {seconds / times['one SQL query']:5.1f} x")
 

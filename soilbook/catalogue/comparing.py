@@ -1,13 +1,11 @@
 """Programmes side by side: statistics of stored results, with unlike things kept apart."""
 
 import math
-from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain, groupby
-from operator import itemgetter
+from itertools import chain
 from typing import Any, NamedTuple
 
 from soilbook.analysis import Result
@@ -104,16 +102,28 @@ def chosen_results(selection: Selection) -> tuple[str, list[Any]]:
 
 
 def _lines(store: Store, selection: Selection, key: str) -> Iterator[Line]:
+    groups: list[list[Any]] = []
+
+    class Gather(list[Any]):
+        """An SQL aggregate that hands over its values. A row for each would cost three strings more."""
+
+        step = list.append
+
+        def finalize(self) -> int:
+            groups.append(self)
+            return len(groups) - 1
+
+    store.connection.create_aggregate("gather", 1, Gather)  # type: ignore[arg-type]
     chosen, parameters = chosen_results(selection)
     rows = store.execute(
-        f"""SELECT programme, method, basis, value FROM results r INDEXED BY results_by_quantity
-        WHERE quantity = ? AND {chosen} AND {COUNTS} ORDER BY 1, 2, 3, 4""",
+        f"""SELECT programme, method, basis, gather(value) FROM results r INDEXED BY results_by_quantity
+        WHERE quantity = ? AND {chosen} AND {COUNTS} GROUP BY 1, 2, 3""",
         (key, *parameters),
     )
-    for (programme, method, basis), group in groupby(rows, key=itemgetter(0, 1, 2)):
-        values = [row[3] for row in group]
-        texts = bisect_left(values, True, key=lambda value: isinstance(value, str))  # SQL sorts them last
-        yield Line(key, method, basis, programme, values[:texts], values[texts:])
+    for programme, method, basis, at in rows.fetchall():
+        numbers = sorted(it for it in groups[at] if not isinstance(it, str))
+        others = [it for it in groups[at] if isinstance(it, str)] if len(numbers) < len(groups[at]) else []
+        yield Line(key, method, basis, programme, numbers, others)
 
 
 def _arranged(lines: Sequence[Line], programmes: Sequence[str]) -> Iterator[Line]:

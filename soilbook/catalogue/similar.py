@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from soilbook.catalogue.comparing import COUNTS, check_programmes, chosen_results, median
@@ -103,6 +104,8 @@ def _apart(key: str, one: float, other: float) -> float:
 
 def steps_between(key: str, one: Value, other: Value) -> float:
     """For a range, halfway between its nearest and its farthest: a wide one is not near everything."""
+    if not isinstance(one, Span) and not isinstance(other, Span):
+        return _apart(key, one, other)
     ours, theirs = (it.ends if isinstance(it, Span) else [it] for it in (one, other))
     gaps = [_apart(key, a, b) for a in ours for b in theirs]
     overlap = ours[0] <= theirs[-1] and theirs[0] <= ours[-1]
@@ -148,7 +151,8 @@ def _materials(
     return materials
 
 
-def _like_pair(ours: Sequence[str], theirs: Sequence[str]) -> tuple[str, str] | None:
+@lru_cache(maxsize=1024)
+def _like_pair(ours: tuple[str, ...], theirs: tuple[str, ...]) -> tuple[str, str] | None:
     """The same stated basis; else the one stated basis that could be the other's unstated one."""
     pairs = [
         (one, other)
@@ -164,7 +168,7 @@ def _like_pair(ours: Sequence[str], theirs: Sequence[str]) -> tuple[str, str] | 
 
 def _shared(own: Material, other: Material, keys: Sequence[str]) -> Iterator[Shared]:
     for key in keys:
-        if pair := _like_pair(sorted(own.get(key, ())), sorted(other.get(key, ()))):
+        if pair := _like_pair(tuple(sorted(own.get(key, ()))), tuple(sorted(other.get(key, ())))):
             values = own[key][pair[0]], other[key][pair[1]]
             yield Shared(key, min(pair, key=len), *values, steps_between(key, *values))
 
