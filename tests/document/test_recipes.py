@@ -16,7 +16,8 @@ from soilbook.document.recipes import parse_recipe
 from soilbook.glossary import LANGUAGES
 from soilbook.notices import Refusal
 from soilbook.render import draw
-from tests.reports import example_store, report_of, stored, workbook_of
+from soilbook.render.html import part_html
+from tests.reports import example_report, example_store, report_of, stored, workbook_of
 from tests.support import write
 
 SITE = {
@@ -211,6 +212,23 @@ def test_small_views_share_a_page_and_a_wide_table_lies_on_its_side():
     assert [(len(part.pages), part.landscape) for part in parts] == [(3, False), (1, True)]
     assert parts[0].pages[0].blocks == (Text(("One line.", "<b>Two")),)
     assert [page.name for part in parts for page in part.pages][1:] == ["summary-1", "summary-2", "summary-3"]
+
+
+def test_a_view_and_a_sheet_share_a_page_when_one_joins_the_other():
+    sheet, table = '[[section.item]]\ntest = "W-1"\n', '[[section.item]]\nshow = "summary"\nmethod = "reported"\n'
+    for first, second in ((sheet, table), (table, sheet)):
+        (section,) = site(f"summary = false\nrest = false\n[[section]]\n{first}{second}join = true").sections
+        (part,) = section.parts
+        assert all(words in part_html(part, "en", "a4") for words in ("W-1", "L-3", "Checked by"))
+
+
+def test_only_unconsolidated_strengths_stand_against_depth():
+    """BH2 of the synthetic site has one UU test, and three CU tests on one sample."""
+    blocks = (block for page in example_report("site-investigation").pages() for block in walk(page.blocks))
+    charts = [it for it in blocks if isinstance(it, Chart) and it.name.startswith("depth")]
+    tests = {cell.test[1] for chart in charts for series in chart.series for cell in series.x_cells}
+    assert {"UU-BH1-3", "UC-BH1-2", "W-BH2-1"} <= tests
+    assert not any(test.startswith("CU") for test in tests)
 
 
 @pytest.mark.parametrize(

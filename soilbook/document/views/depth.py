@@ -33,7 +33,7 @@ class Depth:
     panels: tuple[Panel, ...]
     arrangement: Arrangement = field(default_factory=Arrangement)
     min_depths: int = 1
-    height: int = 85
+    height: int = 58
 
     KEYS: ClassVar[tuple[str, ...]] = ("quantities", "group", "min_depths", "height")
 
