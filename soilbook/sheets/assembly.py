@@ -11,14 +11,17 @@ from soilbook.sheets.dates import orders_shown
 from soilbook.sheets.defaults import read_default, split_method
 from soilbook.sheets.grids import Grid, Line, Raw, as_text
 from soilbook.sheets.labels import SETTINGS, Label, keys_of
-from soilbook.sheets.layout import Layout, TypedField, TypedTable, lay_out, method_of
+from soilbook.sheets.layout import lay_out, method_of
 from soilbook.sheets.model import UNSTATED, Cell, Conventions, Row, Sheet
 from soilbook.sheets.numbers import Numbers
 from soilbook.sheets.prepared import TypedSheet
-from soilbook.sheets.programmes import PROGRAMME, check_samples
+from soilbook.sheets.programmes import PROGRAMME, check_samples, id_key
+from soilbook.sheets.typed import Layout, TypedField, TypedTable
 from soilbook.sheets.values import Reader, check_label, is_blank
 
 TAG_PREFIX = "tag "  # of a sample's tags, which are columns of the programme's table
+_LONGEST_NOTE = 10_000  # characters kept of an unknown column
+_MOST_UNKNOWN = 100  # labels; a sheet with more is something else
 _ROLES = ("quantity", "tag", "channel", "unknown", "default")
 
 
@@ -50,8 +53,13 @@ class _Draft:
     def keep_unknown(self, label: str, label_place: Place, cell: Cell) -> None:
         unknown = self.groups["unknown"]
         if first := unknown.get(label):
-            unknown[label] = replace(first, value=f"{first.value}; {cell.value}", typed=f"{first.typed}; {cell.typed}")
+            if len(first.typed) < _LONGEST_NOTE:
+                unknown[label] = replace(
+                    first, value=f"{first.value}; {cell.value}", typed=f"{first.typed}; {cell.typed}"
+                )
             return
+        if len(unknown) == _MOST_UNKNOWN:
+            raise Refusal("too_many_unknown_labels", place=label_place, most=_MOST_UNKNOWN)
         unknown[label] = cell
         known = (quantity(key).name for key in keys_of(self.reader.method))
         hint = suggestion(label.partition("(")[0].strip(), known)
@@ -80,27 +88,23 @@ def _in_table(label: Label, name: str, method: Method, register: bool, rows: int
     return label.key in method.keys[name]
 
 
-def _with_reading_dates(table: TypedTable) -> TypedTable:
-    """Beside clock times, a column `date` dates the readings and not the test."""
-    if not (_id_column(table, "clock_time") and (at := _id_column(table, "date"))) or _id_column(table, "reading_date"):
-        return table
-    return replace(table, labels=table.labels | {at: replace(table.labels[at], meanings=("reading_date",))})
-
-
 def _add_table(draft: _Draft, table: TypedTable, lines: Sequence[Line], register: bool) -> None:
-    method, table = draft.reader.method, _with_reading_dates(table)
+    method = draft.reader.method
     filled = [label for column, label in table.labels.items() if any(column in line.cells for line in lines)]
     name = _table_for(filled if register else table.labels.values(), method, register and len(lines) == 1)
     if not register and not name and len(lines) > 1:
         raise Refusal("unknown_table", place=table.place, tables=[*method.tables] or "-", method=method.name)
+    draft.warnings += table.warnings
     for line in lines:
         row: Row = {}
         for column, raw in line.cells.items():
-            place = table.place.at(line.number, column)
+            place = table.at(line.number, column)
             if not (label := table.labels.get(column)):
+                if is_blank(raw):
+                    continue
                 raise Refusal("cell_without_label", place=place, typed=as_text(raw))
             if not _in_table(label, name, method, register, len(lines)):
-                draft.put(label, table.place.at(table.place.row, column), raw, place)
+                draft.put(label, table.label_place(column), raw, place)
             elif cell := draft.reader.cell(raw, label, place):
                 row[TAG_PREFIX + label.key if label.role == "tag" else label.key] = cell
         if row:
@@ -113,10 +117,12 @@ def _check_labels(layout: Layout) -> None:
     for table in layout.tables:
         seen: dict[tuple[str, str], Place] = {}
         for column, label in table.labels.items():
-            place = table.place.at(table.place.row, column)
+            place = table.label_place(column)
             check_label(label, place)
             if label.key and (first := seen.setdefault((label.role, label.key), place)) != place:
-                raise Refusal("repeated_column", place=place, label=label.text, first=first)
+                raise Refusal(
+                    "repeated_row" if table.across else "repeated_column", place=place, label=label.text, first=first
+                )
 
 
 def _field(layout: Layout, key: str) -> TypedField | None:
@@ -149,10 +155,6 @@ def _reader(layout: Layout, method: Method, own: Conventions, programme: Convent
     return Reader(method, numbers, own.date_order or (orders.pop() if len(orders) == 1 else ""))
 
 
-def _id_column(table: TypedTable, key: str) -> int:
-    return next((at for at, label in table.labels.items() if label.role == "quantity" and label.key == key), 0)
-
-
 Members = dict[tuple[str, str], dict[int, list[Line]]]
 
 
@@ -161,11 +163,11 @@ def _members(layout: Layout, id_key: str, programme: str) -> Members:
     members: Members = {}
     owners: dict[str, str] = {}
     for position, table in enumerate(layout.tables):
-        if id_column := _id_column(table, id_key):
-            programme_column = _id_column(table, "programme")
+        if id_column := table.column(id_key):
+            programme_column = table.column("programme")
             for line in table.lines:
-                if id_column not in line.cells:
-                    raise Refusal("row_without_id", place=table.place.at(line.number, id_column), key=id_key)
+                if is_blank(line.cells.get(id_column, "-")) and line.cells.get(id_column) not in {"NA", "Na"}:
+                    raise Refusal("row_without_id", place=table.at(line.number, id_column), key=id_key)
                 name = as_text(line.cells[id_column])
                 # A later table need not repeat the programme.
                 owner = owners[name] = as_text(line.cells.get(programme_column, owners.get(name, programme)))
@@ -181,7 +183,7 @@ def _gather(layout: Layout, reader: Reader, own_rows: dict[int, list[Line]], id_
     for text, place in layout.asides:
         shared.keep_unknown(text, place, Cell("", place))
     for position, table in enumerate(layout.tables):
-        if not _id_column(table, id_key):
+        if not table.column(id_key):
             _add_table(shared, table, table.lines, register=False)
         elif position in own_rows:
             _add_table(own, table, own_rows[position], register=True)
@@ -236,16 +238,16 @@ def read_grid(grid: Grid, start: Line, default_name: str, conventions: Conventio
         method = method_of(grid, start)
         blank = replace(blank, method=method.name)
         layout = lay_out(grid, method, start)
-        id_key = "programme" if method is PROGRAMME else "test"
+        key = id_key(method)
         programme = _text_of(layout, "programme")
         name = "" if method is PROGRAMME else _text_of(layout, "test") or default_name
         blank = replace(blank, programme=programme, test=name)
-        members = _members(layout, id_key, programme)
+        members = _members(layout, key, programme)
     except Refusal as refusal:
         return [replace(blank, error=refusal.notice)]
-    if not members and any(_id_column(table, id_key) for table in layout.tables):
+    if not members and any(table.column(key) for table in layout.tables):
         return []
-    blanks = {member: _blank_member(blank, method, member, rows) for member, rows in members.items()} or {
+    blanks = {member: _blank_member(blank, layout, member, rows) for member, rows in members.items()} or {
         blank.id: blank
     }
     try:
@@ -257,17 +259,17 @@ def read_grid(grid: Grid, start: Line, default_name: str, conventions: Conventio
     sheets = []
     for member, sheet in blanks.items():
         try:
-            draft = _gather(layout, reader, members.get(member, {}), id_key)
+            draft = _gather(layout, reader, members.get(member, {}), key)
             sheets.append(_finish(draft, replace(sheet, conventions=stated)))
         except Refusal as refusal:
             sheets.append(replace(sheet, error=refusal.notice))
     return sheets
 
 
-def _blank_member(blank: Sheet, method: Method, member: tuple[str, str], rows: dict[int, list[Line]]) -> Sheet:
-    first_row = next(iter(rows.values()))[0].number
-    test = "" if method is PROGRAMME else member[1]
-    return replace(blank, programme=member[0], test=test, place=blank.place.at(first_row))
+def _blank_member(blank: Sheet, layout: Layout, member: tuple[str, str], rows: dict[int, list[Line]]) -> Sheet:
+    position, lines = next(iter(rows.items()))
+    test = "" if blank.method == PROGRAMME.name else member[1]
+    return replace(blank, programme=member[0], test=test, place=layout.tables[position].at(lines[0].number))
 
 
 def _read_typed(test: TypedSheet, reader: Reader, stated: Conventions) -> Sheet:

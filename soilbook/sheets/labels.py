@@ -8,7 +8,7 @@ from soilbook.glossary import quantities, quantity
 from soilbook.glossary.quantities import fold, spellings
 from soilbook.glossary.units import is_usual_unit
 from soilbook.rules import IDENTIFICATION, Method
-from soilbook.sheets.grids import Raw
+from soilbook.sheets.grids import Line, Raw
 
 SETTINGS = ("decimal_mark", "date_order")
 _UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
@@ -29,6 +29,11 @@ class Label:
     @property
     def key(self) -> str:
         return self.meanings[0] if self.meanings else ""
+
+    @property
+    def by_name(self) -> bool:
+        """Known, and by more than a symbol, which could as well be an id or a unit."""
+        return self.role != "unknown" and not self.by_symbol
 
     @property
     def is_number(self) -> bool:
@@ -67,6 +72,15 @@ def keys_of(method: Method) -> tuple[str, ...]:
     """Every quantity that a sheet of this method may hold."""
     own = quantities() if method.any_quantity else method.all_keys()
     return tuple(dict.fromkeys((*IDENTIFICATION, *SETTINGS, *own)))
+
+
+@cache
+def column_keys(method: Method) -> frozenset[str]:
+    return frozenset(key for name in method.tables for key in method.keys[name])
+
+
+def first_label(line: Line, method: Method) -> Label:
+    return read_label(next(iter(line.cells.values())), method)
 
 
 @lru_cache(maxsize=8192, typed=True)

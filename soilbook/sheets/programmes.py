@@ -38,6 +38,11 @@ PROGRAMME = Method(
 )
 
 
+def id_key(method: Method) -> str:
+    """The column that makes a sheet a register."""
+    return "programme" if method is PROGRAMME else "test"
+
+
 def conventions_of(programmes: Iterable[Sheet]) -> Conventions:
     """Those of a folder's or a workbook's programme sheets, if they agree."""
     stated = {sheet.conventions for sheet in programmes}
