@@ -1,19 +1,23 @@
 """What a sheet gives the analysis: its cells with links followed, checked against the glossary."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
 from soilbook.analysis.series import Node, Typed
-from soilbook.glossary import Quantity, Span, quantity
+from soilbook.analysis.slips import fractions_for_percentages, likely_cause
+from soilbook.glossary import Span, quantity
 from soilbook.glossary.quantities import Interval
-from soilbook.notices import Notice, Place, Refusal
+from soilbook.notices import Notice, Refusal
 from soilbook.rules import Method, Takes
 from soilbook.sheets import Cell, Link, Sheet
+from soilbook.sheets.model import Row
 
 Follow = Callable[[Link, str], Any]  # a link, and the key that it stands in, to that test's Result
+_MOST_WARNINGS = 5  # about one quantity
 
 
 @dataclass
@@ -40,13 +44,9 @@ def _limit(interval: Interval) -> Notice:
     return Notice("at_most" if interval.with_high else "less_than", limit=high)
 
 
-def _slips(entry: Quantity, number: float, place: Place) -> Iterator[Notice]:
-    if number not in entry.usual:
-        yield Notice("unusual_value", place=place, key=entry.key, value=number, limit=_limit(entry.usual))
-
-
-def _check(method: Method, table: str, key: str, value: Any, cell: Cell, inputs: Inputs, quoted: bool) -> None:
-    entry = quantity(key)
+def _check(method: Method, table: str, key: str, value: Any, row: Row, quoted: bool) -> Iterator[Notice]:
+    """Refuses a value that cannot be, and warns of one that is unlikely."""
+    entry, cell = quantity(key), row[key]
     if entry.kind != "number":
         return
     if isinstance(value, Span) and not (quoted or key in _taken_whole(method)):
@@ -54,14 +54,15 @@ def _check(method: Method, table: str, key: str, value: Any, cell: Cell, inputs:
         if isinstance(cell.value, Link) or not is_result:
             raise Refusal("needs_plain_number", place=cell.place, key=key, value=value)
     for number in value.ends if isinstance(value, Span) else [] if isinstance(value, str) else [value]:
-        if number in entry.valid:
-            inputs.warnings += _slips(entry, number, cell.place)
+        if number in entry.valid and number in entry.usual:
             continue
-        impossible = Notice("impossible_value", place=cell.place, key=key, value=number, limit=_limit(entry.valid))
+        name, interval = ("unusual_value", entry.usual) if number in entry.valid else ("impossible_value", entry.valid)
+        cause = likely_cause(entry, number, cell, row)
+        notice = Notice(name, place=cell.place, key=key, value=number, limit=_limit(interval), cause=cause)
         # Results quoted from elsewhere are kept as they were printed.
-        if not quoted:
-            raise Refusal(impossible)
-        inputs.warnings.append(impossible)
+        if number not in entry.valid and not quoted:
+            raise Refusal(notice)
+        yield notice
 
 
 def _linked(link: Link, key: str, cell: Cell, follow: Follow, inputs: Inputs) -> tuple[Any, Typed]:
@@ -85,6 +86,7 @@ def _linked(link: Link, key: str, cell: Cell, follow: Follow, inputs: Inputs) ->
 def gather(sheet: Sheet, method: Method, follow: Follow, *, quoted: bool = False) -> Inputs:
     """`quoted` values are taken whatever they are."""
     inputs = Inputs(sizes={"": 1} | {name: len(rows) for name, rows in sheet.tables.items()})
+    warned: Counter[str] = Counter()
     for table, row, key, cell in sheet.cells():
         excluded = bool(table) and "excluded" in sheet.tables[table][row]
         value, typed = cell.value, Typed(cell)
@@ -97,6 +99,13 @@ def gather(sheet: Sheet, method: Method, follow: Follow, *, quoted: bool = False
                     continue
                 raise
         if not excluded:
-            _check(method, table, key, value, cell, inputs, quoted or method.any_quantity)
+            cells = sheet.tables[table][row] if table else sheet.fields
+            for warning in _check(method, table, key, value, cells, quoted or method.any_quantity):
+                warned[key] += 1
+                if warned[key] <= _MOST_WARNINGS:
+                    inputs.warnings.append(warning)
         inputs.values.setdefault((table, key), {})[row] = value, typed
+    if more := sum(max(count - _MOST_WARNINGS, 0) for count in warned.values()):
+        inputs.warnings.append(Notice("more_of_the_same", count=more))
+    inputs.warnings += fractions_for_percentages(sheet)
     return inputs

@@ -11,6 +11,7 @@ from soilbook.analysis.checks import run_checks, unmet_needs
 from soilbook.analysis.inputs import Follow, Inputs, gather
 from soilbook.analysis.resolver import Outcome, Resolver
 from soilbook.analysis.series import Default, Derived, Node, Provenance, Series, Typed
+from soilbook.analysis.slips import with_misspelt_label
 from soilbook.glossary import Span, quantity
 from soilbook.methods import find_method
 from soilbook.notices import NoResult, Notice, Place, Refusal
@@ -54,7 +55,7 @@ class Result:
             self.resolver = Resolver(self.method, inputs, calls.run, self._open_record)
             self._resolve()
         except (Refusal, NoResult) as refusal:
-            self.error = refusal.notice
+            self.error = with_misspelt_label(refusal.notice, self.sheet)
         except Exception as fault:  # one test must never stop the others
             if os.environ.get("SOILBOOK_DEBUG"):
                 raise

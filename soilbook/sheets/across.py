@@ -6,10 +6,10 @@ from soilbook.notices import Refusal
 from soilbook.rules import COMMON_COLUMNS, IDENTIFICATION, WHOLE_TEST, Method
 from soilbook.sheets.grids import Grid, Line, Raw, as_text
 from soilbook.sheets.labels import Label, column_keys, first_label, read_label
-from soilbook.sheets.programmes import id_key
 from soilbook.sheets.typed import TypedTable, is_numeric
 
 _MOST_LABELS = 200  # in one table
+_IDS = {"programme", "test", "sample", "specimen"}  # any of which may head a register
 _UNIT_HEADINGS = {"unit", "units", "unité", "unités"}
 
 
@@ -36,7 +36,7 @@ def counted_columns(line: Line) -> list[int]:
 
 def _opens(line: Line, method: Method, in_table: bool) -> bool:
     label = first_label(line, method)
-    keys = column_keys(method) | {id_key(method), "sample", "specimen"}
+    keys = column_keys(method) | _IDS
     wanted = label.role == "quantity" and bool(keys.intersection(label.meanings)) and label.key not in COMMON_COLUMNS
     # Under a header, a row may start with a name that happens to be a symbol.
     return wanted and len(line.cells) > 2 and (label.by_name or not in_table) and _is_headed(line, method)
@@ -49,7 +49,7 @@ def _goes_on(line: Line, run: list[Line], method: Method) -> bool:
         return False
     if label.role == "unknown":
         return not counted_columns(line) and any(map(is_numeric, _values(line).values()))
-    register = any(first_label(it, method).key in {id_key(method), "sample"} for it in run)
+    register = any(first_label(it, method).key in _IDS for it in run)
     return register or label.is_number or label.key in column_keys(method)
 
 
@@ -101,7 +101,7 @@ def _first_table(run: list[Line], method: Method) -> list[Line]:
     gap, start = max((run[at].number - run[at - 1].number, at) for at in range(1, end + 1))
     repeated = first_label(run[end], method).key in {first_label(line, method).key for line in run[:end]}
     # With no gap, a repeated label is left in to be refused.
-    return run[: end + 1] if gap == 1 and repeated else run[:start]
+    return run if gap == 1 and repeated else run[:start]
 
 
 def _may_be_decimal_commas(run: list[Line], grid: Grid) -> bool:

@@ -19,7 +19,7 @@ _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ud800-\udfff\ufeff\ufffe\uffff]")
 _SEPARATOR_LINE = re.compile(r"(?i)\"?sep=([^\w\r\n\"])[\",;\t|]*(?=[\r\n])")
 _METHOD_ROW = re.compile(r"(?im)(?:^|\r)[ \t,;|\"]{0,200}m[eé]thode?[ \u00a0:\"]*([,;\t|])")
-_SPACE_AFTER_QUOTE = re.compile(r'(?m)(?<=[^",;|\t\n]") +(?=[,;|\t\r]|$)')
+_SPACE_AFTER_QUOTE = re.compile(r'(?m)(?<=[^,;|\t\n]") +(?=[,;|\t\r]|$)')
 _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how an export keeps Excel from taking 007 for a number
 
 Raw = str | float | datetime.date | datetime.time | datetime.timedelta

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from soilbook.rules import Method
 from soilbook.sheets.grids import as_text
-from soilbook.sheets.layout import TypedField
 from soilbook.sheets.model import Sheet
 from soilbook.sheets.programmes import PROGRAMME
+from soilbook.sheets.typed import TypedField
 from soilbook.sheets.values import is_blank
 
 

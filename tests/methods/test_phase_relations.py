@@ -74,7 +74,8 @@ def test_any_consistent_quantities_give_back_all_that_they_fix_and_nothing_else(
         truth, fixed, result = textbook(*soil), fixed_by(keys, soil), results[test]
         found = {key: result.get(key) for key in truth if result.get(key) is not None}
         assert found == pytest.approx({key: truth[key] for key in fixed}), keys
-        assert bool(warnings(result)) == (len(fixed) < len(truth)), keys
+        assert bool(warnings(result) - {"unusually_small"}) == (len(fixed) < len(truth)), keys
+        assert ("unusually_small" in warnings(result)) == ("water_content" in keys and truth["water_content"] < 1)
         assert {result.origin(key) for key in keys} == {"entered"}
 
 

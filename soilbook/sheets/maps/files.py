@@ -11,7 +11,7 @@ from soilbook.sheets.assembly import read_typed
 from soilbook.sheets.files import is_report, with_records
 from soilbook.sheets.forms import is_form
 from soilbook.sheets.grids import Grid, as_text
-from soilbook.sheets.layout import TypedField, method_line, method_named
+from soilbook.sheets.layout import method_line, method_named
 from soilbook.sheets.maps.declaration import Block, Map
 from soilbook.sheets.maps.lists import Lists
 from soilbook.sheets.maps.page import Page
@@ -19,6 +19,7 @@ from soilbook.sheets.maps.reading import BlockReader, matches
 from soilbook.sheets.maps.worksheets import open_grids, pages_named
 from soilbook.sheets.model import Attachment, Conventions, Sheet
 from soilbook.sheets.prepared import TypedSheet, text_of
+from soilbook.sheets.typed import TypedField
 
 Homes = Mapping[Path, tuple[Path, Conventions]]  # each file's programme: its folder, and how it writes numbers
 

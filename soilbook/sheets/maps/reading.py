@@ -12,12 +12,12 @@ from soilbook.sheets.clock import DAY, read_clock
 from soilbook.sheets.dates import read_date
 from soilbook.sheets.grids import Unsaved, as_text
 from soilbook.sheets.labels import Label
-from soilbook.sheets.layout import TypedField
 from soilbook.sheets.maps.arithmetic import evaluate
 from soilbook.sheets.maps.declaration import PLACEHOLDER, Block, Source
 from soilbook.sheets.maps.lanes import Lane, find_lanes, refuse_summary
 from soilbook.sheets.maps.page import OPERAND, Found, Page, is_blank, is_numeric
 from soilbook.sheets.numbers import split_amount
+from soilbook.sheets.typed import TypedField
 
 LookUp = Callable[[str, Found, Label], Found]  # a list's name, the key, and what the value is for
 _NO_LABEL = Label("")
