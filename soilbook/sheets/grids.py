@@ -83,7 +83,7 @@ def decode(content: bytes) -> str:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16", "replace")
     even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
-    if max(even, odd) > len(content[:200]) / 4:  # with no byte-order mark, every other byte of Latin text is zero
+    if abs(even - odd) > len(content[:200]) / 4:  # with no byte-order mark, every other byte of Latin text is zero
         return content.decode("utf-16-be" if even > odd else "utf-16-le", "replace")
     try:
         return content.decode("utf-8-sig")
