@@ -51,9 +51,18 @@ def draw(report: Report, form: str, progress: Progress | None = None) -> bytes:
 
 
 def write_report(report: Report, forms: Iterable[str], out: Path, progress: Progress | None = None) -> list[Path]:
-    """The PDF comes last, so that the other formats are written on a machine that cannot make one."""
-    paths = []
+    """The PDF comes last, so that the other formats are written on a machine that cannot make one.
+
+    A file that another program holds open does not keep the others out of date.
+    """
+    paths, locked = [], []
     for form in sorted(forms, key=lambda form: form == "pdf"):
         paths.append(out / f"{file_name(report.name)}.{form}")
-        save(paths[-1], draw(report, form, progress))
+        content = draw(report, form, progress)
+        try:
+            save(paths[-1], content)
+        except Refusal as refusal:
+            locked.append(refusal)
+    if locked:
+        raise locked[0]
     return paths[::-1]
