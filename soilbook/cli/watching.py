@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from soilbook.cli.output import complain, inform
-from soilbook.glossary import quantity
+from soilbook.glossary import quantities, quantity
 from soilbook.notices import Refusal
 from soilbook.sheets import Batch, read_paths
 from soilbook.sheets.files import is_report, record_path
@@ -43,7 +43,7 @@ def _drawn_on(batch: Batch) -> Iterator[Path]:
     for sheet in (*batch.tests, *batch.linked, *batch.programmes):
         yield (path := Path(sheet.path))
         for _, _, key, cell in sheet.cells():
-            if quantity(key).kind == "file":
+            if key in quantities() and quantity(key).kind == "file":
                 with suppress(OSError, ValueError):
                     yield record_path(path.parent, str(cell.value))
     for folder in {Path(it.path).parent for it in batch.programmes} | {it.parent for it in batch.paths if it.is_file()}:

@@ -1,5 +1,6 @@
 """All that the placeholders of a user's own document may call (docs/tables-and-figures.md)."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -35,6 +36,11 @@ class Missing(str):
 
     def __bool__(self) -> bool:
         return False
+
+    def __lt__(self, other: object) -> bool:
+        raise Refusal("fill_missing_compared")
+
+    __le__ = __gt__ = __ge__ = __lt__
 
 
 @dataclass(frozen=True, repr=False)
@@ -201,6 +207,8 @@ class Sources:
         return number_cell(shown.converted(float(value)), shown.default_precision(), self.lang, unit=shown.shown_unit)
 
     def _value(self, with_unit: bool, test: Any, key: str, unit: str | None = None, precision: Any = None) -> Any:
+        if precision is not None and not re.fullmatch("-?[0-9]{1,2}|(1[0-5]|[1-9])[seg]", str(precision)):
+            raise Refusal("fill_precision", typed=str(precision))
         subject = self.test(test)
         cell, reason = self._cell(subject, str(key), unit, precision)
         if cell.role == "missing":
@@ -208,7 +216,8 @@ class Sources:
             self.warnings.append(Notice("fill_no_value", key=key, subject=f"{subject}{row}", reason=reason))
             return Missing(DASH)
         # A range or a bound is text, but has a unit all the same.
-        own = cell.unit or (Shown(key, unit).shown_unit if cell.right and any(map(str.isdigit, cell.text)) else "")
+        is_range = cell.number is None and cell.right and any(map(str.isdigit, cell.text))
+        own = Shown(key, unit).shown_unit if is_range else cell.unit
         suffix = "\u00a0" * (own != "deg") + show_unit(own, self.lang) if with_unit and own else ""
         return cell.text + suffix if cell.number is None else _number(replace(cell, aside=suffix, role="computed"))
 

@@ -7,7 +7,7 @@ import unicodedata
 from soilbook.document.blocks import SUB, Cell, Grid, flat, runs
 from soilbook.render.exports.cells import legend_lines, pieces, right_aligned, words
 
-TEXT_WIDTH, POINTS = 150, 9.5  # mm, and the size of \small, that a table is cut for
+TEXT_WIDTH, POINTS = 150, 8.7  # a table is cut for this width in mm, and a face as wide as \small
 LETTERS = 84  # that fill such a line
 MOST_ROWS = 35  # of a table that need not break across pages
 
@@ -95,7 +95,8 @@ def _columns(grid: Grid, shares: list[float]) -> list[str]:
 def _tabular(grid: Grid, shares: list[float]) -> str:
     columns = _columns(grid, shares)
     kind = "longtable" if len(grid.rows) > MOST_ROWS else "tabular"
-    lines = [r"\noindent" * (kind == "tabular") + rf"\begin{{{kind}}}{{@{{}}{''.join(columns)}@{{}}}}", r"\toprule"]
+    start = r"\noindent\begin{tabular}" if kind == "tabular" else r"\begin{longtable}[l]"
+    lines = [rf"{start}{{@{{}}{''.join(columns)}@{{}}}}", r"\toprule"]
     if grid.header:
         room = zip(grid.header, shares, columns, strict=False)
         headings = [_heading(cell, max(4, round(share * LETTERS) - 1), column) for cell, share, column in room]

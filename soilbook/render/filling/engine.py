@@ -11,11 +11,12 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from jinja2 import StrictUndefined, TemplateError, TemplateSyntaxError, Undefined, nodes, pass_context
+from jinja2.runtime import Macro
 from jinja2.sandbox import SandboxedEnvironment
 
 from soilbook.document.blocks import Cell, flat
 from soilbook.document.cells import DASH, number_cell
-from soilbook.document.placeholders import Inserted, Number, Sources, Subject
+from soilbook.document.placeholders import Inserted, Missing, Number, Sources, Subject
 from soilbook.glossary import Precision
 from soilbook.notices import Notice, Place, Refusal, suggestion
 
@@ -39,6 +40,27 @@ def _line(error: BaseException) -> int:
     return frames[-1].lineno or 1 if frames else 1
 
 
+class _Own(str):
+    """What a macro gave: the template's own markup. Joined to anything else, it is plain text again."""
+
+
+class _Sandbox(SandboxedEnvironment):
+    intercepted_binops = frozenset(["+", "-", "*", "/", "//", "%", "**"])
+
+    def call(self, context: Any, function: Any, /, *arguments: Any, **named: Any) -> Any:
+        given = super().call(context, function, *arguments, **named)
+        return _Own(given) if isinstance(function, Macro) else given
+
+    def call_binop(self, context: Any, operator: str, left: Any, right: Any) -> Any:
+        """A sum with a missing value is missing. Python would make NPNP of twice NP."""
+        for side in (left, right):
+            if isinstance(side, Missing):
+                return side
+            if operator == "*" and isinstance(side, str):
+                raise Refusal("fill_not_a_number", text=side)
+        return super().call_binop(context, operator, left, right)
+
+
 class Filler:
     def __init__(self, sources: Sources, file: str) -> None:
         self.sources, self.lang, self.place = sources, sources.lang, Place(file)
@@ -46,12 +68,11 @@ class Filler:
         self._values: list[Filled] = []
 
     def _filled(self, value: Any) -> Filled:
-        if isinstance(value, Inserted):
+        if isinstance(value, Filled):
             return value
         if isinstance(value, Number):
             return value._cell
         if isinstance(value, str | bool | Subject | Undefined):
-            # A macro's text holds tokens of its own.
             return Cell(str(value))
         if isinstance(value, float | int) and math.isfinite(value):
             return number_cell(value, Precision(12), self.lang)
@@ -62,15 +83,17 @@ class Filler:
     def _environment(self, **syntax: Any) -> SandboxedEnvironment:
         @pass_context
         def finalize(_: Any, value: Any) -> str:
-            if isinstance(value, str) and _TOKEN.search(value):
+            if isinstance(value, _Own):
                 return value
-            self._values.append(self._filled(value))
-            return f"{START}{len(self._values) - 1}{END}"
+            first = len(self._values)
+            self._values += [self._filled(it) for it in (self.pieces(value) if isinstance(value, str) else [value])]
+            return "".join(f"{START}{number}{END}" for number in range(first, len(self._values)))
 
         # No comments: `{#` opens a LaTeX argument and a Markdown anchor, and each format has comments of its own.
         syntax |= {"comment_start_string": SPARE * 3, "keep_trailing_newline": True}
-        environment = SandboxedEnvironment(undefined=StrictUndefined, finalize=finalize, **syntax)
-        environment.filters["round"] = self.sources.rounded
+        environment = _Sandbox(undefined=StrictUndefined, finalize=finalize, **syntax)
+        # Jinja's own `float` and `int` make 0 of what is not a number.
+        environment.filters.update(round=self.sources.rounded, float=float, int=int)
         return environment
 
     def render(self, source: str, place_of: Callable[[int], Place], **syntax: Any) -> str:
