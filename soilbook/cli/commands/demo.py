@@ -55,6 +55,6 @@ def command(out: Path, db: str | None) -> None:
         inform(f"Change a reading there, then run: soilbook build {copy / 'malartic-2016'} -o {out} --db {catalogue}")
         inform(
             f"Fill a document: soilbook fill {documents / 'example.docx'} --programme malartic-2016 "
-            f"phosphogypsum-1985 -o {out / 'filled.docx'} --db {catalogue}"
+            f"phosphogypsum-1985 --lang en -o {out / 'filled.docx'} --db {catalogue}"
         )
     raise SystemExit(0 if well and complete else 1)

@@ -1,6 +1,7 @@
 """One table as a workbook: a cell for each value, unrounded under its number format."""
 
 import io
+import textwrap
 from dataclasses import replace
 from typing import Any
 
@@ -9,9 +10,11 @@ import xlsxwriter
 from soilbook.document.blocks import SUB, Cell, Grid, flat, runs
 from soilbook.render.excel import worksheet_names
 from soilbook.render.excel.styles import Styles
-from soilbook.render.excel.worksheet import BODY, HEADER, LONGEST_TEXT
+from soilbook.render.excel.worksheet import BODY, HEADER, LONGEST_TEXT, ROW_POINTS
 from soilbook.render.exports.cells import legend_lines, spread, words
 from soilbook.sheets.files import REPORT_MARK
+
+NARROWEST = 14  # letters, of a column
 
 
 def _write(sheet: Any, styles: Styles, row: int, column: int, cell: Cell, frame: dict[str, Any]) -> None:
@@ -41,9 +44,13 @@ def table_workbook(grid: Grid, lang: str) -> bytes:
             _write(sheet, styles, number, column, cell, frame)
     for column, cells in enumerate(zip(*rows, strict=True)):
         longest = max(len(flat(words(cell))) for cell in cells[bool(grid.header) :] or cells)
-        sheet.set_column(column, column, min(50, max(14, longest + 1)))
+        sheet.set_column(column, column, min(50, max(NARROWEST, longest + 1)))
     for number, line in enumerate(legend_lines(grid, lang), len(rows) + 1):
         sheet.write_string(number, 0, line, styles.get())
+    if grid.header:
+        sheet.set_row(
+            0, ROW_POINTS * max(len(textwrap.wrap(flat(words(cell)), NARROWEST)) or 1 for cell in grid.header)
+        )
     sheet.freeze_panes(int(bool(grid.header)), grid.lead)
     sheet.fit_to_pages(1, 0)
     book.close()

@@ -7,7 +7,7 @@ import unicodedata
 from soilbook.document.blocks import SUB, Cell, Grid, flat, runs
 from soilbook.render.exports.cells import legend_lines, pieces, right_aligned, words
 
-TEXT_WIDTH, POINTS = 150, 8.7  # a table is cut for this width in mm, and a face as wide as \small
+TEXT_WIDTH, POINTS = 150, 9.5  # a table is cut for this width in mm, and a face as wide as \small
 LETTERS = 84  # that fill such a line
 MOST_ROWS = 35  # of a table that need not break across pages
 
@@ -30,7 +30,7 @@ _ESCAPES = {
     **{ord(sign): f"{{{sign}}}" for sign in "[]*"},
     # LaTeX's default font encoding has none of these.
     **{ord(sign): rf"{{\fontencoding{{T1}}\selectfont {sign}}}" for sign in "«»‹›„ðÐþÞąĄęĘ"},
-    ord('"'): r"{\fontencoding{T1}\selectfont\textquotedbl}",
+    ord('"'): r"{\ttfamily\symbol{34}}",
     **{ord(sign): rf"\textsubscript{{{digit}}}" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     **{ord(sign): rf"\textsuperscript{{{it}}}" for it, sign in zip("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻", strict=True)},
     **dict.fromkeys([*range(32), 127], " "),
