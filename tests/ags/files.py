@@ -101,3 +101,13 @@ def judge(files):
         errors = json.loads(subprocess.run(words, cwd=folder, capture_output=True, check=True).stdout.splitlines()[-1])
     assert len(errors) == len(files)
     return {name: rules for name, rules in errors.items() if rules}
+
+
+def entered(results):
+    """Every value of every test. Six figures are what a converted unit keeps."""
+    return {
+        (test, *row[:3]): float(f"{row.value:.6g}") if isinstance(row.value, float) else row.value
+        for test, result in results.items()
+        for row in result.rows()
+        if row.origin in {"entered", "picked"}
+    }

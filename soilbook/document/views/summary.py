@@ -32,14 +32,16 @@ def usual_keys(records: Sequence[Record]) -> list[str]:
 
 
 def _marked(cell: Cell, record: Record) -> Cell:
-    """A summary repeats values, so it shades none; a pick keeps a star."""
+    """A summary repeats values, so it shades none; a pick keeps a star, and a producer's value a dagger."""
     role = "number" if cell.role in {"computed", "linked", "entered", "default"} else cell.role
-    return replace(cell, role=role, aside="*" if role == "picked" else "", excluded=record.excluded)
+    mark = "" if role != "picked" else "†" if record.result.reported else "*"
+    return replace(cell, role=role, aside=mark, excluded=record.excluded)
 
 
 def legend(grids: Sequence[Block], lang: str) -> Iterator[Block]:
     cells = [cell for grid in grids if isinstance(grid, Grid) for row in grid.rows for cell in row]
-    lines = [say("legend_pick", lang)] * any(cell.role == "picked" for cell in cells)
+    lines = [say("legend_pick", lang)] * any(cell.role == "picked" and cell.aside == "*" for cell in cells)
+    lines += [say("legend_producer", lang)] * any(cell.aside == "†" for cell in cells)
     lines += [say("legend_excluded", lang)] * any(cell.excluded for cell in cells)
     if lines:
         yield Text(tuple(lines))

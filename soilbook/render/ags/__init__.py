@@ -101,8 +101,9 @@ def export_ags(
     for record in (
         it for it in records if not it.source.result.reported and it.source.result.method_name != "reported"
     ):
-        heading = next((it.name for it in headings(record.kind.group) if it.quantity == "reported_by"), "")
-        record.line[heading] = record.source.result.sheet.text("subcontractor") or producer
+        group, line = (record.kind.above, record.above) if record.kind.above else (record.kind.group, record.line)
+        heading = next(it.name for it in headings(group) if it.quantity == "reported_by")
+        line[heading] = record.source.result.sheet.text("subcontractor") or producer
     in_situ = {it.sample for it in records if it.kind.group == "IDEN" and it.source.result.reported}
     samples = [it.sample for it in records if it.kind.group != "IDEN"]
     if selection == Selection():

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from soilbook.catalogue import Programme
 from soilbook.render.ags.laboratory import Record
 from soilbook.render.ags.text import Datum, Groups, Line, written
-from soilbook.render.ags.values import plain_datum
+from soilbook.render.ags.values import exact, plain_datum
 from soilbook.sheets.ags import headings as ags
 from soilbook.sheets.ags.headings import BASE, NOT_STATED, SAMPLE_KEYS, TOP, headings
 from soilbook.sheets.assembly import TAG_PREFIX
@@ -113,18 +113,21 @@ class Keyed:
 
     def _add_test(self, record: Record, keys: Line) -> None:
         group, child = record.kind.group, record.kind.child
+        if record.kind.above:
+            self._add_once(record.kind.above, record.above | keys, *keys)
         if any(it.name == f"{group}_TESN" for it in headings(group)):
-            keys[f"{group}_TESN"] = self._label("1", group, _texts(keys))
+            keys[f"{group}_TESN"] = self._label(record.line.get(f"{group}_TESN", "1"), group, _texts(keys))
         else:
             keys["SPEC_REF"] = self._label(keys["SPEC_REF"], group, _texts(keys | {"SPEC_REF": ""}))
         self._add(group, record.line | keys)
-        label = next((it.name for it in headings(child) if "key" in it.use and it.name.startswith(child)), "")
+        own = [it.name for it in headings(child) if "key" in it.use and it.name not in keys]
         taken: set[str] = set()
         for count, line in enumerate(_with_both_ends(record.children) if child == "CBRT" else record.children, 1):
-            if child == "GRAT":
-                self._add_once(child, line | keys, *keys, label)
+            line = dict.fromkeys(own[:-1], "1") | line | keys
+            if child in {"GRAT", "CTRP"}:  # their key is a number, which cannot be made to differ
+                self._add_once(child, {own[-1]: exact(count)} | line, *keys, own[-1])
             else:
-                self._add(child, line | keys | {label: _free(line.get(label, str(count)), taken)})
+                self._add(child, line | {own[-1]: _free(line.get(own[-1], str(count)), taken)})
 
     def add(self, records: list[Record]) -> None:
         waiting: dict[object, tuple[Record, Line]] = {}

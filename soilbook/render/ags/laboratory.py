@@ -1,9 +1,11 @@
 """Tests as the lines of the laboratory groups."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 from soilbook.analysis import Result
+from soilbook.glossary.quantities import fold
 from soilbook.render.ags.text import Line, Number, one_line
 from soilbook.render.ags.values import Source, datum, exact
 from soilbook.rules import COMMON_FIELDS, WHOLE_TEST
@@ -36,6 +38,7 @@ class Record:
     children: list[Line] = field(default_factory=list)
     shares: bool = False  # its children may join those of an equal line
     sample: str = ""
+    above: Line = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.source.written = True
@@ -68,6 +71,11 @@ def _plain(kind: Kind, source: Source) -> Iterator[Record]:
                     each[number].removeprefix("-" * (each[number] == "-")) if len(each) == len(rows) else value
                 )
     yield record
+
+
+def _particle_density(kind: Kind, source: Source) -> Iterator[Record]:
+    source.placed.add((WHOLE_TEST, "specific_gravity"))  # it is the same result
+    yield from _plain(kind, source)
 
 
 def _limits(kind: Kind, source: Source) -> Iterator[Record]:
@@ -185,6 +193,31 @@ def _triaxial(kind: Kind, source: Source) -> Iterator[Record]:
     yield Record(kind, source, line, stages, shares=len(stages) == 1)
 
 
+def _cyclic_triaxial(kind: Kind, source: Source) -> Iterator[Record]:
+    """Cyclic simple shear has no group."""
+    result = source.result
+    if result.get("shear_mode") != "triaxial":
+        return
+    (record,) = _plain(kind, source)
+    record.above = source.line(kind.above)
+    stress = result.number("effective_consolidation_stress")
+    keys = ("mean_axial_strain", "axial_strain_amplitude", "max_pore_pressure_ratio")
+    source.placed |= {(WHOLE_TEST, "shear_mode"), *((kind.table, key) for key in keys)}
+    for row, line in zip(source.rows(kind.table), record.children, strict=True):
+        mean, amplitude, ratio = (result.table(kind.table)[key][row] for key in keys)
+        for name, value in {"EAMX": mean + amplitude, "EAMN": mean - amplitude, "PWPM": ratio * stress}.items():
+            if math.isfinite(value):
+                line[f"CTRP_{name}"] = exact(value) if result.reported else Number(value, 0)
+    if not record.children:
+        source.placed.discard((WHOLE_TEST, "cycles_to_liquefaction"))
+    yield record
+
+
+def _resonant_column(kind: Kind, source: Source) -> Iterator[Record]:
+    if "resonant" in fold(source.result.sheet.text("apparatus")):
+        yield from (replace(record, shares=True) for record in _plain(kind, source))
+
+
 def _quoted(source: Source) -> Iterator[Record]:
     """Fractions stay behind: nothing says at which sizes they were split."""
     for group, keys in _QUOTED.items():
@@ -202,6 +235,9 @@ _WRITERS: dict[str, Callable[[Kind, Source], Iterator[Record]]] = {
     "oedometer": _oedometer,
     "direct-shear": _box,
     "triaxial": _triaxial,
+    "cyclic-shear": _cyclic_triaxial,
+    "modulus-damping": _resonant_column,
+    "specific-gravity": _particle_density,
 }
 
 

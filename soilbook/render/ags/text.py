@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from soilbook.glossary import Precision, quantity
-from soilbook.sheets.ags.headings import KINDS, SAMPLE_KEYS, SPECIMEN_KEYS, Heading, headings
+from soilbook.sheets.ags.headings import GROUPS, SAMPLE_KEYS, SPECIMEN_KEYS, Heading, headings
 
 
 class Number(NamedTuple):
@@ -37,8 +37,7 @@ _FRAME = {
     "UNIT": [Heading("UNIT_UNIT"), Heading("UNIT_DESC")],
     "TYPE": [Heading("TYPE_TYPE"), Heading("TYPE_DESC")],
 }
-_ORDER = ["PROJ", *_FRAME, "LOCA", "GEOL", "SAMP"]
-_ORDER += [group for kind in KINDS.values() for group in (kind.group, kind.child) if group]
+_ORDER = ["PROJ", *_FRAME, "LOCA", "GEOL", "SAMP", *GROUPS]
 
 _TYPES = {
     "DP": "Number with {} decimal places",

@@ -31,6 +31,7 @@ FILE_TAG, DESCRIPTION_TAG = "AGS file", "AGS description"
 NOT_STATED = "Not stated"
 # In mm: where GRAG splits a soil, whichever standard it was sieved to.
 BOUNDARIES = {"fines_size": 0.063, "gravel_size": 2.0, "cobble_size": 63.0}
+RESONANT_COLUMN = "Resonant column"
 SEDIMENTATION = {"HY": "hydrometer", "PP": "pipette"}
 WRITTEN_BY = "Laboratory results, written by soilbook"
 
@@ -42,6 +43,7 @@ class Kind(NamedTuple):
     method: str
     child: str = ""
     table: str = ""
+    above: str = ""  # the group of the specimen, where a test is one of its stages
 
 
 KINDS = {
@@ -62,9 +64,14 @@ KINDS = {
         Kind("TRIG", "triaxial", "TRIT", "stages"),
         Kind("TREG", "triaxial", "TRET", "stages"),
         Kind("LUCT", "unconfined-compression"),
+        Kind("CTRC", "cyclic-shear", "CTRP", "cycles", above="CTRG"),
+        Kind("RESG", "modulus-damping", "RESD", "sequences"),
         Kind("LVAN", "reported"),
     )
 }
+
+
+GROUPS = [group for kind in KINDS.values() for group in (kind.above, kind.group, kind.child) if group]
 
 
 @dataclass(frozen=True, slots=True)

@@ -14,7 +14,7 @@ from soilbook.sheets.ags.values import (
     NON_PLASTIC,
     Key,
     Values,
-    metres,
+    in_unit,
     number,
     pooled_tags,
     read_all,
@@ -220,6 +220,32 @@ def _triaxial(test: Test) -> Iterator[Sheet]:
     yield from envelopes
 
 
+def _cyclic_triaxial(test: Test) -> Iterator[Sheet]:
+    """AGS gives a cycle's extremes, and soilbook its mean and amplitude."""
+    values, rows = test.rows(test.children)
+    stress = values.fields.get("effective_consolidation_stress")
+    for line, row in zip(test.children, rows, strict=True):
+        most, least = (in_unit(line, f"CTRP_{name}", "%") for name in ("EAMX", "EAMN"))
+        if most is not None and least is not None:
+            row["axial_strain_amplitude"] = Cell(abs(most - least) / 2, line.place)
+            row["mean_axial_strain"] = Cell((most + least) / 2, line.place)
+        excess = in_unit(line, "CTRP_PWPM", "kPa")
+        if excess is not None and stress and isinstance(stress.value, float) and stress.value > 0:
+            row["max_pore_pressure_ratio"] = Cell(excess / stress.value, line.place)
+    yield test.sheet(values.add(Values({"shear_mode": test.cell("triaxial")})), cycles=rows)
+
+
+def _resonant_column(test: Test) -> Iterator[Sheet]:
+    """Each stage is at a stress of its own, and so is a curve of its own."""
+    test.values.fields["apparatus"] = test.cell(ags.RESONANT_COLUMN)
+    stages: dict[str, list[Line]] = {}
+    for line in sorted(test.children, key=lambda line: number(line.text("RESD_MNUM")) or 0):
+        stages.setdefault(line.text("RESD_TESN"), []).append(line)
+    for stage, lines in (stages or {"": []}).items():
+        values, rows = test.rows(lines)
+        yield test.sheet(values, stage if len(stages) > 1 else "", sequences=_measured(rows))
+
+
 def _distinct(sheets: list[Sheet]) -> list[Sheet]:
     taken: set[str] = set()
     return [replace(sheet, test=unclaimed(sheet.test, taken)) for sheet in sheets]
@@ -235,12 +261,14 @@ _READERS: dict[str, Callable[[Test], Iterator[Sheet]]] = {
     "SHBG": _shear_box,
     "TRIG": _triaxial,
     "TREG": _triaxial,
+    "CTRC": _cyclic_triaxial,
+    "RESG": _resonant_column,
 }
 
 
 def _order(line: Line, child: str) -> float:
     """Files list increments and stages in any order. One with no number keeps its place, ahead of the others."""
-    label = line.text("CONS_INCN" if child == "CONS" else f"{child}_TESN")
+    label = line.text({"CONS": "CONS_INCN", "CTRP": "CTRP_CYC"}.get(child, f"{child}_TESN"))
     return number(label) or 0
 
 
@@ -255,6 +283,11 @@ def _joined_boxes(tests: list[Test]) -> list[Test]:
     return list(joined.values())
 
 
+def _keys_of(line: Line) -> Line:
+    keys = {*ags.SAMPLE_KEYS, *ags.SPECIMEN_KEYS}
+    return Line(line.place, {name: it for name, it in line.entries.items() if name in keys})
+
+
 def _tests(kind: Kind, parents: list[Line], children: list[Line]) -> list[Test]:
     def key(line: Line) -> Key:
         return *specimen_key(line), line.text(f"{kind.group}_TESN")
@@ -267,8 +300,7 @@ def _tests(kind: Kind, parents: list[Line], children: list[Line]) -> list[Test]:
             # A slip in the specimen's keys, where the sample has just one test that lacks its points.
             bare = [it for it in tests if key(it.line) not in claimed and sample_key(it.line) == sample_key(line)]
             if len(bare) != 1:
-                keys = {*ags.SAMPLE_KEYS, *ags.SPECIMEN_KEYS}
-                bare = [Test(kind, Line(line.place, {name: it for name, it in line.entries.items() if name in keys}))]
+                bare = [Test(kind, _keys_of(line))]
                 tests += bare
             by_key[key(line)] = bare[0]
             claimed.add(key(bare[0].line))
@@ -276,14 +308,16 @@ def _tests(kind: Kind, parents: list[Line], children: list[Line]) -> list[Test]:
     return _joined_boxes(tests) if kind.group == "SHBG" else tests
 
 
-def _identify(test: Test, sample: str, producer: str) -> None:
+def _identify(test: Test, sample: str, producer: str, above: Line | None) -> None:
     line = test.line
     defaults = {"sample": sample, "reported_by": producer, "standard": ags.NOT_STATED}
     values = Values({key: test.cell(text) for key, text in defaults.items()})
     if reference := line.entries.get("SPEC_REF") or line.entries.get("IDEN_TESN"):
         values.tags[ags.SPECIMEN_REFERENCE] = text_cell(reference)
-    if (depth := metres(line, "SPEC_DPTH")) is not None:
+    if (depth := in_unit(line, "SPEC_DPTH", "m")) is not None:
         values.tags[ags.SPECIMEN_DEPTH] = test.cell(depth)
+    if above:
+        values = values.add(read_all(above, test.kind.above))
     test.values = values.add(read_all(line, test.kind.group))
 
 
@@ -295,13 +329,16 @@ def read_tests(groups: dict[str, list[Line]], kinds: list[Kind], samples: Sample
         if kind == KINDS["IDEN"]:  # it hangs on a location, with a depth of its own
             for line in (line for line in parents if "IDEN_DPTH" in line.entries):
                 line.entries["SAMP_TOP"] = line.entries["IDEN_DPTH"]
+        above = {specimen_key(line): line for line in groups.get(kind.above, [])}
+        staged = set(map(specimen_key, (*parents, *children)))
+        parents = [*parents, *(_keys_of(line) for key, line in above.items() if key not in staged)]
         tests = _tests(kind, parents, children)
         names = [samples.name_of(test.line, listed=kind != KINDS["IDEN"]) for test in tests]
         counts = Counter(names)
         for test, sample in zip(tests, names, strict=True):
             specimen = test.line.text("SPEC_REF") if counts[sample] > 1 else ""
             test.name = unclaimed("-".join(filter(None, (sample, kind.group, specimen))), taken)
-            _identify(test, sample, producer)
+            _identify(test, sample, producer, above.get(specimen_key(test.line)))
             sheets = list(_READERS.get(kind.group, _plain)(test))
             taken.update(sheet.test for sheet in sheets)
             yield from sheets

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from soilbook.notices import Notice, Place
-from soilbook.sheets.ags.headings import DESCRIPTION_TAG, FILE_TAG, KINDS, NOT_STATED, Kind
+from soilbook.sheets.ags.headings import DESCRIPTION_TAG, FILE_TAG, GROUPS, KINDS, NOT_STATED, Kind
 from soilbook.sheets.ags.laboratory import read_tests
 from soilbook.sheets.ags.legacy import OTHER_INDEX_TESTS, modernised
 from soilbook.sheets.ags.lines import Contents, Line, parse
@@ -13,8 +13,9 @@ from soilbook.sheets.grids import decode
 from soilbook.sheets.model import Attachment, Cell, Sheet
 from soilbook.sheets.programmes import PROGRAMME
 
-_USED = {"PROJ", "TRAN", "LOCA", "GEOL", "SAMP", *KINDS, *(kind.child for kind in KINDS.values() if kind.child)}
+_USED = {"PROJ", "TRAN", "LOCA", "GEOL", "SAMP", *GROUPS}
 _USED |= {"HOLE", "GRAD", "CLSS", "TRIX"}  # of AGS3
+_DEFINITIONS = {"ABBR", "CODE", "DICT", "TYPE", "UNIT"}
 
 
 def _counts(contents: Contents, used: bool) -> list[str]:
@@ -71,7 +72,8 @@ def read_ags(content: bytes, name: str, stem: str) -> list[Sheet]:
     tags |= {"AGS lines read": ", ".join(_counts(contents, True))}
     if unused := _counts(contents, False):
         tags["AGS lines not read"] = ", ".join(unused)
-        warnings.append(Notice("ags_groups_not_read", place=file, groups=unused))
+    if data := [count for count in unused if count.split()[0] not in _DEFINITIONS]:
+        warnings.append(Notice("ags_groups_not_read", place=file, groups=data))
     described = Sheet(
         programme,
         "",

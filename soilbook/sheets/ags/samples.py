@@ -5,7 +5,7 @@ from collections import Counter
 from soilbook.notices import Notice
 from soilbook.sheets.ags.headings import NOT_STATED, SAMPLE_ID, SAMPLE_KEYS, sample_name
 from soilbook.sheets.ags.lines import Line
-from soilbook.sheets.ags.values import Key, metres, read_line, sample_key, text_cell
+from soilbook.sheets.ags.values import Key, in_unit, read_line, sample_key, text_cell
 from soilbook.sheets.assembly import TAG_PREFIX
 from soilbook.sheets.model import Cell, Row
 
@@ -42,7 +42,9 @@ class Samples:
 
     def _stratum(self, location: str, depth: float | None) -> Row:
         """The one that the top of the sample is in; on a boundary, the lower."""
-        layers = [(metres(it, "GEOL_TOP"), metres(it, "GEOL_BASE"), it) for it in self._strata.get(location, [])]
+        layers = [
+            (in_unit(it, "GEOL_TOP", "m"), in_unit(it, "GEOL_BASE", "m"), it) for it in self._strata.get(location, [])
+        ]
         holding = [
             (top, line)
             for top, base, line in layers
@@ -58,7 +60,7 @@ class Samples:
         self.warnings += values.warnings
         row, tags = values.fields, values.tags
         row.pop("sample", None)
-        location, top, given = line.text("LOCA_ID"), metres(line, "SAMP_TOP"), line.text("SAMP_ID")
+        location, top, given = line.text("LOCA_ID"), in_unit(line, "SAMP_TOP", "m"), line.text("SAMP_ID")
         if location == NOT_STATED:
             location = ""
             del row["location"]

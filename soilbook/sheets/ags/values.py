@@ -31,18 +31,19 @@ def number(text: str) -> float | None:
     return found if found is not None and math.isfinite(found) else None
 
 
-def metres(line: Line, heading: str) -> float | None:
+def in_unit(line: Line, heading: str, unit: str) -> float | None:
+    """`unit` is also what an empty one means."""
     if (found := number(line.text(heading))) is None:
         return None
     try:
-        return convert(found, line.entries[heading].unit.lower() or "m", "m")
+        return convert(found, _unit(line.entries[heading], Heading(heading, unit)), unit)
     except UnitError:
         return None
 
 
 def _depth(line: Line, heading: str) -> float | str:
     """So that 1.5 in one group is 1.50 in another."""
-    return line.text(heading) if (depth := metres(line, heading)) is None else depth
+    return line.text(heading) if (depth := in_unit(line, heading, "m")) is None else depth
 
 
 def sample_key(line: Line) -> Key:
