@@ -139,13 +139,15 @@ def issue_report(store: Store, request: Request, *, dry_run: bool = False, progr
     return replace(issued, files=files)
 
 
-def ags_file(store: Store, report: Report, issue: Issue) -> tuple[str, bytes]:
-    """An `Extra`: the same tests as AGS4, under the issue's revision and date."""
+def ags_file(store: Store, report: Report, issue: Issue, left_out: list[Notice] | None = None) -> tuple[str, bytes]:
+    """An `Extra`: the same tests as AGS4, under the issue's revision and date. It adds to `left_out` what it lacks."""
     from soilbook.render.ags import export_ags
 
     tests = _Exactly(tests=tuple(test for programme, test in report.results if programme == issue.programme))
     transmission = {"issue": str(issue.revision), "status": "Final"}
     exported = export_ags(store, issue.programme, tests, date=date.fromisoformat(issue.issued), **transmission)
+    if left_out is not None:
+        left_out += exported.left_out
     return "ags", exported.content
 
 

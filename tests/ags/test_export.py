@@ -141,6 +141,18 @@ def test_the_command_writes_a_file_that_its_own_folder_passes_over(tmp_path):
     assert (folder / "W1.csv").read_text() == JOB["W1.csv"]
 
 
+def test_an_issue_freezes_the_file_with_its_report(tmp_path):
+    db = ("--db", tmp_path / "book.db")
+    run("import", write(tmp_path / "job", JOB), *db)
+    asked = ("--number", "R1", "--authorised-by", "Synthetic", "--format", "html", "--sample", "007")
+    assert "no group to go in" in run("issue", "quay", *asked, "--ags", "-o", tmp_path / "out", *db).output
+    content = (tmp_path / "out" / "quay-R1-rev1.ags").read_bytes()
+    groups = groups_of(content)
+    assert ([line["SAMP_ID"] for line in groups["SAMP"]], groups["TRAN"][0]["TRAN_STAT"]) == (["007"], "Final")
+    run("reprint", "R1", "-o", tmp_path / "again", *db)
+    assert (tmp_path / "again" / "quay-R1-rev1.ags").read_bytes() == content
+
+
 @given(st.text())
 def test_any_text_becomes_one_line_of_latin_1(text):
     assert legal(text).encode("latin-1").decode("latin-1").isprintable()

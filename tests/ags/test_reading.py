@@ -69,7 +69,7 @@ def test_the_producers_result_stands_with_that_of_the_points_beside_it():
     assert result.computed("max_dry_density") == pytest.approx(1900)
     assert result.computed("optimum_water_content") == pytest.approx(14)
     assert (result.get("effort"), result.get("specific_gravity")) == ("modified", 2.85)
-    assert result.sheet.tags["particle density"].value == "assumed"
+    assert result.get("assumed") == "specific gravity"
     assert result.get("reported_by") == "Synthetic laboratory"
 
 
@@ -255,7 +255,7 @@ def test_the_commands_count_what_is_not_read_and_name_the_producer(tmp_path):
     assert "producer" in page
     assert "engineer" not in page
     file.write_text(text + '"DATA","BH1"\n' + WATER + '"DATA","BH1"\n')
-    assert "a.ags:48: error" in run("import", file, *db, status=1).output
+    assert "a.ags:48: This line was not read" in run("import", file, *db, status=1).output
 
 
 FIELD = st.text(st.characters(codec="utf-8", exclude_categories=["Cc", "Zs", "Zl", "Zp"]) | st.sampled_from('",'))

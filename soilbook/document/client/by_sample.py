@@ -110,7 +110,8 @@ class _Summary:
         if result.get(key) is None:
             return Cell(DASH, "missing", right=True)
         cell = Column.of(key).cell(Record(result, self.setting.programme_of(result)), self.setting)
-        marks = "*" * (cell.role == "picked") + (self._marks(result, key) if cell.right or "uscs" in key else "")
+        marks = ("†" if result.reported else "*") * (cell.role == "picked")
+        marks += self._marks(result, key) if cell.right or "uscs" in key else ""
         role = "picked" if cell.role == "picked" else "number" if cell.right else "text"
         return replace(
             cell,

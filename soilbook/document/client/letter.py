@@ -53,11 +53,15 @@ class Letter:
         return self._say("reference_issued", number=issue.number, revision=str(issue.revision))
 
     def _premises(self) -> str:
+        producers = list(dict.fromkeys(result.sheet.text("reported_by") for result in self.results))
+        if producers and all(producers):
+            return self._say("list_separator").join(producers)
         own = (self.laboratory.text(key, self.lang) for key in ("name", "address"))
         place = str(self.programme.fields.get("laboratory", "")) or ", ".join("\n".join(filter(None, own)).splitlines())
         others = [
             self._say("tested_on_site") * any(result.method_name in IN_THE_FIELD for result in self.results),
             self._say("tested_elsewhere") * any(result.sheet.text("subcontractor") for result in self.results),
+            *producers,
         ]
         return self._say("list_separator").join(filter(None, (place, *others))) if place else ""
 

@@ -30,5 +30,5 @@ def unmeasured(result: Result, *, for_client: bool = True) -> list[tuple[str, st
     """Each with its kind (one of STATED), its key and its name as typed."""
     found = [(field, key, item) for field in STATED for key, item in stated(result, field)]
     named = {key for _, key, _ in found}
-    solids = _assumed_solids(result) if for_client and not named & set(_SOLIDS) else []
+    solids = _assumed_solids(result) if for_client and not result.reported and not named & set(_SOLIDS) else []
     return found + [("assumed", key, quantity(key).name) for key in solids]

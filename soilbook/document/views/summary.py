@@ -40,8 +40,8 @@ def _marked(cell: Cell, record: Record) -> Cell:
 
 def legend(grids: Sequence[Block], lang: str) -> Iterator[Block]:
     cells = [cell for grid in grids if isinstance(grid, Grid) for row in grid.rows for cell in row]
-    lines = [say("legend_pick", lang)] * any(cell.role == "picked" and cell.aside == "*" for cell in cells)
-    lines += [say("legend_producer", lang)] * any(cell.aside == "†" for cell in cells)
+    lines = [say("legend_pick", lang)] * any(cell.role == "picked" and "†" not in cell.aside for cell in cells)
+    lines += [say("legend_producer", lang)] * any("†" in cell.aside for cell in cells)
     lines += [say("legend_excluded", lang)] * any(cell.excluded for cell in cells)
     if lines:
         yield Text(tuple(lines))

@@ -5,11 +5,12 @@ from typing import Any
 
 from soilbook.analysis import Result
 from soilbook.analysis.series import Default, Typed
+from soilbook.document.client.marks import unmeasured
 from soilbook.glossary import Precision, Span, quantity, round_half_away
 from soilbook.glossary.units import conversion, convert
 from soilbook.render.ags.text import Datum, Line, Number, written
 from soilbook.rules import WHOLE_TEST
-from soilbook.sheets.ags.headings import ASSUMED, NOT_STATED, SPECIMEN_DEPTH, SPECIMEN_REFERENCE, Heading, headings
+from soilbook.sheets.ags.headings import NOT_STATED, SPECIMEN_DEPTH, SPECIMEN_REFERENCE, Heading, headings
 
 
 def _rounded(number: float, precision: Precision) -> float:
@@ -65,7 +66,7 @@ class Source:
             return ""
         self.placed.add((table, key))
         found = datum(value, heading, typed=isinstance(made, Typed) and not made.source)
-        if heading.name.endswith("_PDEN") and self.tag(ASSUMED) == "assumed":
+        if heading.name.endswith("_PDEN") and any(it[:2] == ("assumed", key) for it in unmeasured(result)):
             return f"#{written(found)}"
         return "" if found == NOT_STATED else found
 

@@ -22,7 +22,8 @@ def spread(row: tuple[Cell, ...]) -> list[Cell]:
 
 def legend_lines(grid: Grid, lang: str) -> list[str]:
     cells = [cell for row in (grid.header, *grid.rows) for cell in row]
-    lines = [say("legend_pick", lang)] * any(cell.role == "picked" for cell in cells)
+    lines = [say("legend_pick", lang)] * any(cell.role == "picked" and "†" not in cell.aside for cell in cells)
+    lines += [say("legend_producer", lang)] * any("†" in cell.aside for cell in cells)
     return lines + [say("legend_italics", lang)] * any(cell.excluded for cell in cells)
 
 

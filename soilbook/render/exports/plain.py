@@ -56,7 +56,8 @@ def _remarks(row: list[Cell], header: list[Cell], lang: str) -> str:
     found = []
     for cell, heading in zip(row, header, strict=False):
         if cell.excluded or cell.role == "picked":
-            what = say("csv_excluded" if cell.excluded else "csv_picked", lang)
+            whose = "csv_producer" if "†" in cell.aside else "csv_picked"
+            what = say("csv_excluded" if cell.excluded else whose, lang)
             found.append(say("labelled", lang, label=_unmarked(heading.text), text=what))
     return say("list_separator", lang).join(found)
 

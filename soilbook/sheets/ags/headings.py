@@ -1,6 +1,7 @@
 """The one map between AGS headings and soilbook's quantities, for both directions.
 
-`headings.csv` lists each group's headings in the order of the 4.1.1 dictionary, with its unit and type. Then:
+`headings.csv` lists each group's headings in the order of the 4.1.1 dictionary, with its unit and type.
+TRET_PWPF is finer than there, so that effective stresses can be found again to the digit that a report prints. Then:
 
 quantity  the key that holds the value
 tag       the tag that holds it where there is no quantity, or where `words` does not give it back exactly
@@ -24,7 +25,7 @@ ROW, PEAK, FINAL, TOP, BASE = "row", "peak", "final", "top", "base"
 
 # Tags that carry what soilbook has no quantity for, so that it goes back out as it came in.
 SPECIMEN_REFERENCE, SPECIMEN_DEPTH, SAMPLE_ID = "specimen reference", "specimen depth (m)", "sample id"
-ASSUMED, SPECIMEN_END, SIEVING, IN_SITU = "particle density", "end tested", "sieving", "in situ test"
+SPECIMEN_END, SIEVING, IN_SITU = "end tested", "sieving", "in situ test"
 FILE_TAG, DESCRIPTION_TAG = "AGS file", "AGS description"
 
 # AGS wants a location for every sample, and a reader is owed the truth about the standard.

@@ -55,6 +55,8 @@ class Test:
     def rows(self, lines: list[Line]) -> tuple[Values, list[Row]]:
         """The test's values with what these children add to them, and their rows."""
         rows = [read_line(line, self.kind.child, ROW) for line in lines]
+        for row in rows:  # only a whole test has that field
+            row.fields.pop("assumed", None)
         wholes = [read_all(line, self.kind.child) for line in lines]
         values = self.values
         for whole, row in zip(wholes, rows, strict=True):
@@ -163,7 +165,10 @@ def _bearing_ratios(test: Test) -> Iterator[Sheet]:
 def _envelope(test: Test, part: str, sources: list[Sheet], **options: str) -> Iterator[Sheet]:
     own = read_line(test.line, test.kind.group, part)
     if own.fields or own.tags:
-        common = Values({key: it for key, it in test.values.fields.items() if key in COMMON_FIELDS}, test.values.tags)
+        common = Values(
+            {key: it for key, it in test.values.fields.items() if key in COMMON_FIELDS and key != "assumed"},
+            test.values.tags,
+        )
         values = common.add(own).add(Values({key: test.cell(word) for key, word in options.items()}))
         rows = [{"source_test": Cell(Link(sheet.test), sheet.place, sheet.test)} for sheet in sources]
         yield test.sheet(values, "envelope" if part == PEAK else "residual", "shear-envelope", specimens=rows)

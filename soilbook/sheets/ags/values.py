@@ -9,7 +9,7 @@ from soilbook.glossary.quantities import fold
 from soilbook.glossary.units import UnitError, canonical, convert
 from soilbook.methods.constants import GRAVITY
 from soilbook.notices import Notice, Refusal
-from soilbook.sheets.ags.headings import ASSUMED, SAMPLE_KEYS, SPECIMEN_KEYS, Heading, headings
+from soilbook.sheets.ags.headings import SAMPLE_KEYS, SPECIMEN_KEYS, Heading, headings
 from soilbook.sheets.ags.lines import Entry, Line
 from soilbook.sheets.dates import read_date
 from soilbook.sheets.model import Cell, Row
@@ -112,8 +112,9 @@ def _amount(entry: Entry, heading: Heading, values: Values) -> Cell:
     if not all(end is None or math.isfinite(end) for end in converted):
         raise Refusal("ags_not_a_number", typed=entry.text)
     if entry.text.startswith("#"):
-        name = ASSUMED if heading.name.endswith("_PDEN") else quantity(key).name
-        values.tags[name] = Cell("assumed", entry.place, entry.text)
+        earlier = [str(values.fields["assumed"].value)] if "assumed" in values.fields else []
+        names = "; ".join([*earlier, quantity(key).name])
+        values.fields["assumed"] = Cell(names, entry.place, names)
     shown_in = unit if quantity(key).unit and heading.unit else ""
     if heading.unit == "Mg/m3" and canonical(unit) == "kN/m3":
         values.warnings.append(Notice("ags_unit_weight", place=entry.place, heading=heading.name))
