@@ -38,7 +38,10 @@ def browser():
 
 @pytest.fixture
 def open_page(browser):
-    """Fails the test if a page logs an error, or asks anything of another address than its server's."""
+    """Fails the test if a page logs an error, or asks anything of another address than its server's.
+
+    Ask for it after the server, so that its pages close first.
+    """
     faults, contexts = [], []
 
     def opened(server, path="/", **options):
@@ -55,6 +58,12 @@ def open_page(browser):
     for context in contexts:
         context.close()
     assert faults == []
+
+
+@pytest.fixture
+def empty_server(tmp_path):
+    with serving(tmp_path / "new.db") as started:
+        yield started
 
 
 def paste(page, text):
@@ -138,44 +147,44 @@ def drop_record(page):
     expect(page.locator(".sheet a").first).to_be_visible()
 
 
-def test_from_an_empty_book_to_an_issued_report(open_page, tmp_path):
-    with serving(tmp_path / "new.db") as server:
-        page = open_page(server)
-        for step in (create_programme, enter_proctor, judge_proctor, drop_record):
-            step(page)
-        # The record was made with loops of ±1.3 %.
-        amplitudes = server.query("SELECT value FROM table_results WHERE quantity = 'shear_strain_amplitude'")
-        assert amplitudes[0][0] == pytest.approx(1.3, abs=0.01)
+def test_from_an_empty_book_to_an_issued_report(empty_server, open_page):
+    server = empty_server
+    page = open_page(server)
+    for step in (create_programme, enter_proctor, judge_proctor, drop_record):
+        step(page)
+    # The record was made with loops of ±1.3 %.
+    amplitudes = server.query("SELECT value FROM table_results WHERE quantity = 'shear_strain_amplitude'")
+    assert amplitudes[0][0] == pytest.approx(1.3, abs=0.01)
 
-        run("import", ROOT / "input/phosphogypsum-1985/compaction/SP-GYPSUM.csv", "--db", server.catalogue)
-        follow(page, "Compare")
-        page.get_by_label("Maximum dry density").check()
-        press(page, "Compare")
-        expect(page.locator("tr", has_text="quay")).to_contain_text("1900")
-        expect(page.locator("tr", has_text="phosphogypsum-1985")).to_have_count(1)
-        follow(page, "quay")
-        follow(page, "Similar soils")
-        expect(page.locator(".group").first).to_contain_text("phosphogypsum-1985")
+    run("import", ROOT / "input/phosphogypsum-1985/compaction/SP-GYPSUM.csv", "--db", server.catalogue)
+    follow(page, "Compare")
+    page.get_by_label("Maximum dry density").check()
+    press(page, "Compare")
+    expect(page.locator("tr", has_text="quay")).to_contain_text("1900")
+    expect(page.locator("tr", has_text="phosphogypsum-1985")).to_have_count(1)
+    follow(page, "quay")
+    follow(page, "Similar soils")
+    expect(page.locator(".group").first).to_contain_text("phosphogypsum-1985")
 
-        follow(page, "quay")
-        follow(page, "Report")
-        page.get_by_label("those that I choose").check()
-        page.get_by_label("P1").check()
-        page.get_by_label("AGS4").check()
-        page.get_by_label("Number").fill("R-1")
-        press(page, "See what would be issued")
-        expect(page.locator(".answer")).to_contain_text("these tests (1)")
-        assert server.query("SELECT * FROM issues") == []
-        press(page, "Issue")
-        pdf = downloaded(page, "rev1.pdf")
-        assert all(words in "".join(pdf_pages(pdf)) for words in ("R-1", "1900", "A stone in the mould"))
-        assert "P1" in open_workbook(downloaded(page, "rev1.xlsx")).sheetnames
-        assert b'"GROUP","CMPG"' in downloaded(page, "rev1.ags")
-        follow(page, "Back")
-        assert downloaded(page, "pdf") == pdf
+    follow(page, "quay")
+    follow(page, "Report")
+    page.get_by_label("those that I choose").check()
+    page.get_by_label("P1").check()
+    page.get_by_label("AGS4").check()
+    page.get_by_label("Number").fill("R-1")
+    press(page, "See what would be issued")
+    expect(page.locator(".answer")).to_contain_text("these tests (1)")
+    assert server.query("SELECT * FROM issues") == []
+    press(page, "Issue")
+    pdf = downloaded(page, "rev1.pdf")
+    assert all(words in "".join(pdf_pages(pdf)) for words in ("R-1", "1900", "A stone in the mould"))
+    assert "P1" in open_workbook(downloaded(page, "rev1.xlsx")).sheetnames
+    assert b'"GROUP","CMPG"' in downloaded(page, "rev1.ags")
+    follow(page, "Back")
+    assert downloaded(page, "pdf") == pdf
 
 
-def test_a_form_works_by_keyboard_alone_and_marks_the_cell_at_fault(open_page, server):
+def test_a_form_works_by_keyboard_alone_and_marks_the_cell_at_fault(server, open_page):
     page = open_page(server, "/edit?programme=job&test=P1#points:dry_density:0", locale="fr-FR")
     expect(cell(page, "points:dry_density").first).to_be_focused()
     page.keyboard.press("Enter")
@@ -198,7 +207,7 @@ def test_a_form_works_by_keyboard_alone_and_marks_the_cell_at_fault(open_page, s
     assert typed == [(8,), (11.5,), (13,), (15,)]
 
 
-def test_a_block_without_labels_fills_from_the_cursor_and_tells_what_is_left_over(open_page, server):
+def test_a_block_without_labels_fills_from_the_cursor_and_tells_what_is_left_over(server, open_page):
     page = open_page(server, "/edit?programme=job&test=P1#points:water_content:4")
     expect(cell(page, "points:water_content").last).to_be_focused()
     paste(page, '16\t1740\t"too\twet"\n\t\t\n17\t1650\t\tspare\n')
@@ -213,7 +222,7 @@ def test_a_block_without_labels_fills_from_the_cursor_and_tells_what_is_left_ove
     expect(page.locator('[name="unit:points:dry_density"]')).to_have_value("kg/m3")
 
 
-def test_the_second_editor_sees_the_conflict_and_keeps_their_typing(open_page, server):
+def test_the_second_editor_sees_the_conflict_and_keeps_their_typing(server, open_page):
     pages = {name: open_page(server, "/edit?programme=job&test=P1") for name in ("First", "Second")}
     for (name, page), density in zip(pages.items(), ("1741", "1742"), strict=True):
         cell(page, "points:dry_density").first.fill(density)

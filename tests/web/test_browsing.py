@@ -28,6 +28,13 @@ def test_search_finds_words_ids_and_conditions(server):
     assert "Did you mean" in server.get("/search", where="watr_content > 19").text
 
 
+def test_a_comparison_lists_a_range_beside_the_numbers(server, job):
+    run("import", write(job, {"Q.csv": "method,reported\nspecific gravity,2.6 to 2.75"}))
+    page = server.get("/compare", {"Accept-Language": "fr"}, quantity="specific_gravity").text
+    assert "2,6 à 2,75" in page
+    assert page.count(">2,85<") == 4  # the least, the median, the most and the mean of one value
+
+
 def test_long_lists_come_in_pages(server, monkeypatch):
     monkeypatch.setattr("soilbook.web.browse.TESTS_PER_PAGE", 3)
     pages = [listed(server.get("/programme", programme="job", page=page)) for page in (1, 2)]
