@@ -36,6 +36,22 @@ def _prepare() -> None:
 
 
 @contextmanager
+def _interrupt_held() -> Iterator[None]:
+    """A worker started meanwhile inherits this, so Ctrl-C cannot make it print a traceback before `_prepare` runs."""
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # loky would start it, which lets interrupts through again
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
 def _pool(count: int) -> Iterator[Any]:
     """None where processes cannot be started, or one would do as well."""
     pool = None
@@ -47,8 +63,9 @@ def _pool(count: int) -> Iterator[Any]:
                 started = ProcessPoolExecutor(
                     count, initializer=_prepare, timeout=IDLE_LIMIT, env={"OPENBLAS_NUM_THREADS": "1"}
                 )
-                started.submit(int)  # the first job is what starts them
-                pool = started
+                with _interrupt_held():
+                    started.submit(int)  # the first job is what starts them
+                    pool = started
         yield pool
     finally:
         if pool:
