@@ -13,7 +13,7 @@ from soilbook.document.blocks import with_power
 from soilbook.glossary import Precision, quantity, show
 from soilbook.glossary.quantities import fold
 from soilbook.notices import Refusal
-from soilbook.web.context import lang, store
+from soilbook.web.context import lang, notation, store
 from soilbook.web.errors import in_words
 
 MATCHES = 8
@@ -37,7 +37,7 @@ def _rows(lines: list[Line]) -> Iterator[dict[str, Any]]:
             "pooled": line.programme == ALL,
             "basis": describe(line.method, line.key, line.basis, lang()),
             "statistics": [_shown(line.key, value) for value in found or [None] * 5],
-            "others": in_short([(show(line.key, it, lang()), count) for it, count in line.quoted()]),
+            "others": in_short([(notation(line.key, str(it)), count) for it, count in line.quoted()]),
             "bar": [round(100 * (value - low) / span, 1) for value in found[:3]] if found and span else None,
         }
 

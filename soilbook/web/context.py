@@ -71,7 +71,7 @@ def author() -> str:
     return name
 
 
-def _notation(key: str, text: str) -> str:
+def notation(key: str, text: str) -> str:
     """A number, a range or a bound as the reader writes it. Any other text stays as it is."""
     numeric = key in quantities() and quantity(key).kind == "number" and _AMOUNT.fullmatch(text)
     return localise(text, lang()).replace(" to ", " à ") if numeric and lang() == "fr" else text
@@ -93,7 +93,7 @@ def words() -> dict[str, Any]:
         "rich": rich,
         "label": lambda key: quantity(key).label(language) if key in quantities() else key,
         "unit_of": lambda key: show_unit(quantity(key).unit, language) if key in quantities() else "",
-        "notation": _notation,
+        "notation": notation,
         "moment": _moment,
         "address_of": address_of,
     }
