@@ -186,10 +186,10 @@ def test_libreoffice_computes_what_the_analysis_does_and_its_file_imports(tmp_pa
     """Each form of one test, then a register of two."""
     forms = {}
     for number, name in enumerate(LIVE):
-        first = fitting(name)[:1]
+        first = sorted(fitting(name), key=lambda it: len(it.links()))[:1]  # what a link feeds waits for the import
         forms[f"{name}.xlsx"] = first, *filled(first, LANGUAGES[number % 2])
-    for name in ("compaction", "specific-gravity"):
-        pair = [it for it in fitting(name) if it.programme == "malartic-2016"][:2]
+    for name, programme in (("compaction", "malartic-2016"), ("water-content", "site-investigation")):
+        pair = [it for it in fitting(name) if it.programme == programme][:2]
         forms[f"{name}-batch.xlsx"] = pair, *filled(pair, register=True)
     saved = libreoffice(tmp_path, {file: form[1] for file, form in forms.items()})
     for file, (examples, _, cells, starts) in forms.items():

@@ -30,7 +30,7 @@ from soilbook.analysis.terms import constant
 from soilbook.glossary import word
 from soilbook.rules import WHOLE_TEST, Method, Parameter, Rule, Takes
 
-_LONGEST = 3000  # in tokens, which an address may outgrow; Excel takes 8192 characters
+_LONGEST = 12_000  # characters, with tokens, which are longer than addresses; Excel takes 8192
 _MOST_CASES = 64
 _AS_TYPED = {Takes.GIVEN, Takes.LINKED}
 _IN_USE = ("", "no", "non", "-")  # in the column `excluded`

@@ -90,9 +90,9 @@ class Plan:
         results, own_readings = [*whole(*found), *results], [key for key in self.readings if key not in found]
         settings = Section("form_settings", whole(*self.settings))
         if self.tests:
-            own = [*whole(*_OWN[:2], *own_readings), *results, *whole("remarks")]
+            own = [*whole("test", "sample", "date", *own_readings), *results, *whole("remarks")]
             tests = Section(TESTS, own, self.tests, across=len(own) > MOST_COLUMNS)
-            sections = [Section("form_identification", whole(*_COMMON)), settings, tests, *tables]
+            sections = [Section("form_identification", whole(*_COMMON[1:], "programme")), settings, tests, *tables]
         else:
             identification = Section("form_identification", whole(*_OWN, *_COMMON, "remarks"))
             readings = Section("form_readings", whole(*own_readings))
@@ -125,7 +125,7 @@ class Plan:
             if table in {WHOLE_TEST, *self.method.tables}:
                 chief = table in {WHOLE_TEST, next(iter(self.method.tables), "")}
                 found |= {it for it in self._needed((table, key), frozenset()) if it[0] == table or chief}
-        found -= {node for node in self.chains.kept_empty if self.chains.is_live(node)}
+        found -= {node for node in self.chains.kept_empty if self.chains.formula(node)}
         return {node for node in found if node[1] not in self.method.defaults} | {("samples", "sample")}
 
     def label(self, node: Node, *, plain: bool = False) -> str:
@@ -143,7 +143,8 @@ class Plan:
         """A reading's cell is left empty unless the form can work it out as a matter of course."""
         if node not in self.entries:
             return bool(self.chains.formula(node))
-        return self.chains.is_live(node) and not self.chains.is_plain(node)
+        awaited = ".".join(filter(None, node)) in self.method.needs and bool(self.chains.formula(node))
+        return (awaited or self.chains.is_live(node)) and not self.chains.is_plain(node)
 
     def preset(self, node: Node) -> str:
         """A programme starts in the language of its form."""

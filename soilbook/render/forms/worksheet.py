@@ -92,7 +92,7 @@ class FormSheet:
             "align": "right" if entry.kind == "number" else "left",
         }
         look_ |= ROLES["entered" if reading else "computed"] | (NEEDED if node in plan.required else {})
-        look_ |= {"bold": not node[0] and not reading and entry.key in plan.method.headline, "shrink": True}
+        look_ |= {"bold": not node[0] and not reading and entry.key in plan.method.headline}
         styles = [self._box(spot, span, plan.preset(node), look_) for spot in spots]
         for formula in self.cells.formulas(node):
             self.sheet.write_formula(*formula.spot, formula.text, styles[0], "")
@@ -173,27 +173,28 @@ class FormSheet:
         sheet.set_margins(0.5, 0.5, 0.5, 0.65)
         sheet.set_footer("&L&8&F, &A&R&8&P / &N")
         sheet.print_area(0, 0, cells.placed[-1].bottom - 1, cells.width - 1)
-        sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(0)
         wide = cells.width > MOST_COLUMNS + 2
         if wide:
             sheet.set_landscape()
-        sheet.set_h_pagebreaks(self._breaks(wide, hidden))
+        self._paginate(wide, hidden)
         first = cells.shown[cells.placed[0].section.nodes[0]][0]
         sheet.set_selection(*first, *first)
 
-    def _breaks(self, wide: bool, hidden: set[int]) -> list[int]:
-        """A section that would straddle two pages starts the second."""
-        scale = min(1, (756 if wide else 523) / (self.cells.width * COLUMN_PIXELS * 0.75))
-        room, used, breaks = (500 if wide else 755) / scale, 60.0, []
-        for placed in self.cells.placed:
-            rows = (row for row in range(placed.heading, placed.bottom) if row not in hidden)
-            height = 6 + sum(max(ROW_POINTS, self.heights.get(row, 0)) for row in rows)
+    def _paginate(self, wide: bool, hidden: set[int]) -> None:
+        """A form that nearly fits one page is shrunk to it. Otherwise no section straddles two."""
+        scale = min(1, (770 if wide else 523) / (self.cells.width * COLUMN_PIXELS * 0.75))
+        room, used, breaks = (510 if wide else 755) / scale, 45.0, []
+        spans = ([row for row in range(it.heading, it.bottom) if row not in hidden] for it in self.cells.placed)
+        heights = {rows[0]: 6 + sum(max(ROW_POINTS, self.heights.get(row, 0)) for row in rows) for rows in spans}
+        single = used + sum(heights.values()) < 1.2 * room
+        self.sheet.fit_to_pages(1, int(single))
+        for heading, height in () if single else heights.items():
             if used + height > room and height < room:
-                breaks.append(placed.heading)
+                breaks.append(heading)
                 used = 30
             used = (used + height) % room
-        return breaks
+        self.sheet.set_h_pagebreaks(breaks)
 
     def draw(self) -> None:
         self._title()
