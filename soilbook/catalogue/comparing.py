@@ -113,7 +113,7 @@ def _lines(store: Store, selection: Selection, key: str) -> Iterator[Line]:
             groups.append(self)
             return len(groups) - 1
 
-    store.connection.create_aggregate("gather", 1, Gather)  # type: ignore[arg-type]
+    store.connection.create_aggregate("gather", 1, Gather)
     chosen, parameters = chosen_results(selection)
     rows = store.execute(
         f"""SELECT programme, method, basis, gather(value) FROM results r INDEXED BY results_by_quantity

@@ -29,7 +29,8 @@ def _numbers(line: Line, shown: Shown, lang: str) -> Iterator[Cell]:
         yield Cell(DASH, "missing", right=True)
     else:
         spread = shown.converted(found.deviation) - shown.converted(0.0)
-        yield number_cell(spread, Precision(2, "s"), lang, unit=shown.shown_unit)
+        style = "e" if shown.default_precision().style == "e" else "s"
+        yield number_cell(spread, Precision(2, style), lang, unit=shown.shown_unit)
 
 
 def _not_counted(line: Line, shown: Shown, lang: str) -> Cell:
