@@ -40,6 +40,7 @@ _SPELLINGS = {
     "um": ("μm", "micron", "microns"),
     "mm": ("mm",),
     "cm": ("cm",),
+    **{unit: (unit,) for unit in ("m", "mm2", "cm2", "m2", "mm3", "m3")},
     "in": ("inch", "inches", "in", '"', "po"),
     "cm3": ("cc", "cm3"),
     "mL": ("ml",),

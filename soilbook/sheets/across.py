@@ -139,6 +139,11 @@ def table_across(
         whole = any(method.tables[name][0] == key for name in method.tables) and key not in IDENTIFICATION
         if not (counts or (whole and (listed or key == "source_test") and not method.has(WHOLE_TEST, key))):
             return None
+    columns = (column_keys(method) | {"record"}) - set(COMMON_COLUMNS)
+    readings = any(it.is_number or it.key in columns for it in labels.values())
+    # With no readings, here or in a second table of the same tests, `test,W1,checked` is a field and a note.
+    if not readings and sum(first_label(line, method).key == "test" for line in lines) < 2:
+        return None
     if not counts and _may_be_decimal_commas(run, grid):
         column, raw = list(run[0].cells.items())[2]
         raise Refusal("two_columns_or_decimal", place=grid.place.at(run[0].number, column), label=label.text, typed=raw)

@@ -11,7 +11,7 @@ from soilbook.sheets.ags.headings import is_ags
 from soilbook.sheets.ags.reading import read_ags
 from soilbook.sheets.assembly import read_grid
 from soilbook.sheets.forms import is_form, read_form
-from soilbook.sheets.grids import Grid, is_workbook, read_grids
+from soilbook.sheets.grids import TEXT_SUFFIXES, Grid, is_workbook, read_grids
 from soilbook.sheets.layout import method_line, names_programme, resembles_sheet
 from soilbook.sheets.limits import HEAD_BYTES, LARGEST_RECORD_GB, LARGEST_TEXT_MB, LARGEST_WORKBOOK_MB, MB
 from soilbook.sheets.model import UNSTATED, Attachment, Cell, Conventions, Sheet
@@ -156,6 +156,10 @@ def read_file(path: Path, name: str, home: Path | None = None, conventions: Conv
 def why_no_sheet(path: Path) -> Notice:
     """For a file that was named, and gave none."""
     report = path.suffix.lower() in {".xlsx", ".xlsm"} and path.is_file() and is_report(path.read_bytes())
+    if not report and path.suffix.lower() in TEXT_SUFFIXES and path.is_file():
+        with path.open("rb") as file:
+            if _starts_like_sheet(file.read(HEAD_BYTES), path.name):
+                return Notice("register_without_rows", place=Place(path.name))
     return Notice("report_is_output" if report else "not_a_sheet", place=Place(path.name))
 
 

@@ -5,6 +5,7 @@ import csv
 import datetime
 import io
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
@@ -16,7 +17,7 @@ from soilbook.sheets.limits import LARGEST_TEXT_MB, MB, MOST_CELLS
 TEXT_SUFFIXES = {".csv", ".tsv", ".txt"}
 WORKBOOK_SUFFIXES = {".xlsx", ".xlsm", ".xls", ".ods"}
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ud800-\udfff\ufeff\ufffe\uffff]")
+_CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ud800-\udfff\ufeff\ufffe\uffff]")
 _SEPARATOR_LINE = re.compile(r"(?i)\"?sep=([^\w\r\n\"])[\",;\t|]*(?=[\r\n])")
 _METHOD_ROW = re.compile(r"(?im)(?:^|\r)[ \t,;|\"]{0,200}m[eé]thode?[ \u00a0:\"]*([,;\t|])")
 _SPACE_AFTER_QUOTE = re.compile(r'(?m)(?<=[^,;|\t\n]") +(?=[,;|\t\r]|$)')
@@ -75,7 +76,8 @@ def as_text(raw: Raw) -> str:
 
 
 def clean(text: str) -> str:
-    return _CONTROL.sub("", text).replace("\r\n", "\n").strip()
+    """With accents composed, so that an id typed on a Mac is the same id elsewhere."""
+    return unicodedata.normalize("NFC", _CONTROL.sub("", text)).replace("\r\n", "\n").strip()
 
 
 def decode(content: bytes) -> str:
@@ -119,7 +121,7 @@ def _text_lines(text: str, separator: str, file: str) -> list[Line]:
             if any(values):
                 if (count := count + len(values) - values.count("")) > MOST_CELLS:
                     raise Refusal("too_many_cells", place=Place(file, "", start), most=MOST_CELLS // 10**6)
-                if cells := _text_cells(values):
+                if (cells := _text_cells(values)) and not values[0].startswith("```"):  # pasted with its fence
                     lines.append(Line(start, cells))
             start = reader.line_num + 1
     except csv.Error:

@@ -68,7 +68,8 @@ def _is_reading(line: Line, table: TypedTable, layout: Layout) -> bool:
         label = replace(table.labels[at], meanings=("pan_mass",))
         layout.fields.append(TypedField(label, table.label_place(at), line.cells[at], table.at(line.number, at)))
         return False
-    named = table.labels.get(column, Label("")).key in ID_KEYS
+    key, closes = table.labels.get(column, Label("")).key, line is table.lines[-1] and len(table.lines) > 2
+    named = key == "source_test" or (key in ID_KEYS and not closes)  # a test may be called MEAN
     if not pan and (named or fold(split_unit(str(raw))[0]) not in _SUMMARIES):
         return True
     place = table.at(line.number, column)

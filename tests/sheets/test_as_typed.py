@@ -10,11 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from soilbook.notices import Refusal
+from soilbook.sheets import read_paths
 from soilbook.sheets.dates import read_date
 from soilbook.sheets.files import sheets_in
 from soilbook.sheets.sieves import sieve_opening
 from tests.sheets.books import WRITERS, Formatted
-from tests.support import ROOT, analyse, analyse_files, warnings
+from tests.support import ROOT, analyse, analyse_files, warnings, write
 
 NUMBER = re.compile(r"-?\d+\.\d+")
 UNIT = re.compile(r"(.+) \(([^()]+)\)")
@@ -103,7 +104,7 @@ FORMS = {
     "unit after": lambda it: text(rows_of([[[split(a)[0], b, split(a)[1]] for a, b in it[0]], *it[1:]])),
     "across": lambda it: text(each_table(it, turned), ";"),
     "across, numbered": lambda it: text(each_table(it, numbered)),
-    **{form: lambda it, write=write: write({"a": each_cell(it, as_number)}) for form, write in WRITERS.items()},
+    **{form: lambda it, save=save: save({"a": each_cell(it, as_number)}) for form, save in WRITERS.items()},
 }
 
 
@@ -148,6 +149,7 @@ def water_contents(sheet):
         ACROSS.replace("tare and dry", "water lost,20,25\ntare and dry"),
         "test,W,sample,S,drying temperature,105,°C\n" + DOWN,
         DOWN + "Mean,,,110\n",
+        DOWN + "```\n",
         DOWN + "Weighed on balance 2\n",
         DOWN.replace("B,", DOWN.partition("\n")[0] + "\nB,"),
         DOWN.replace("tare mass", "tare_mass_kg").replace(",10,", ",0.01,"),
@@ -279,3 +281,27 @@ def test_clock_times_and_stopwatch_times(label, times, minutes):
 def test_a_row_of_means_is_kept_as_a_note_and_said_so():
     result = analyse(WATER + "container,water content\nA,20\nB,30\nAverage,99")
     assert (result.get("water_content"), warnings(result) >= {"unknown_label"}) == (25, True)
+
+
+def test_the_totals_under_a_register_are_not_a_test():
+    assert set(analyse_files({"a.csv": WATER + DOWN.replace("container", "test") + "Total,20,265,220"})) == {"A", "B"}
+
+
+def test_notes_beside_the_ids_do_not_make_a_register():
+    assert (
+        analyse(WATER + "programme,P,checked\ntest,W,checked\nremarks,x,checked\n\nwater content,5").error.key
+        == "second_value"
+    )
+
+
+def test_an_id_is_the_same_however_its_accents_are_stored():
+    assert analyse(WATER + "sample,E\u0301-1\nwater content,5").get("sample") == "\u00c9-1"
+
+
+def test_a_register_with_no_rows_says_so(tmp_path):
+    write(tmp_path, {"a.csv": WATER + "test,sample,water content"})
+    assert [error.key for error in read_paths([tmp_path / "a.csv"]).errors] == ["register_without_rows"]
+
+
+def test_a_header_in_capitals():
+    assert analyse("METHOD,REPORTED\nDRY DENSITY (KG/M3),1850").get("dry_density") == 1850

@@ -8,11 +8,14 @@ import subprocess
 import sys
 import zipfile
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from soilbook.glossary import LANGUAGES, quantity
+from soilbook.methods.cyclic.counting import count_cycles
+from soilbook.notices import Refusal
 from soilbook.sheets import read_paths
 from soilbook.sheets.files import sheets_in
 from tests.commands import run
@@ -26,6 +29,8 @@ UNDER_A_CAP = """
 import json, resource, sys
 resource.setrlimit(resource.RLIMIT_DATA, (10**9, 10**9))
 from soilbook.analysis import Analyser
+from soilbook.methods.cyclic.counting import count_cycles
+from soilbook.notices import Refusal
 from soilbook.sheets import read_paths
 tests = read_paths([sys.argv[1]]).tests
 results = map(Analyser(tests).result, tests)
@@ -181,3 +186,8 @@ def test_any_arrangement_of_labels_and_values_is_read_or_refused(method):
 def test_a_sheet_of_nothing_but_unknown_labels_is_one_error():
     rows = "".join(f"note {at},x\n" for at in range(5000))
     assert analyse(f"method,water-content\n{rows}").error.key == "too_many_unknown_labels"
+
+
+def test_a_loggers_count_cannot_outrun_its_rows():
+    with pytest.raises(Refusal, match="too many to follow"):
+        count_cycles(np.array([0.0, 1.0, 0.0]), None, np.array([0, 0.5, 1e12]))

@@ -181,5 +181,7 @@ def count_cycles(controlled: Samples, seconds: Samples | None, logged: Samples |
     if seconds is not None:
         return find_cycles(seconds, controlled)
     if logged is not None and np.any(logged != np.round(logged)):
+        if logged[-1] - logged[0] > len(logged):
+            raise Refusal("more_cycles_than_rows", cycles=logged[-1] - logged[0], rows=len(logged))
         return count_as_given(logged)
     return find_cycles(np.arange(len(controlled), dtype=float), controlled)
