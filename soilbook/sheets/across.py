@@ -124,6 +124,8 @@ def table_across(
 ) -> tuple[TypedTable, int] | None:
     """The one that starts at that line, and how many lines it takes. `named` is whether the sheet has given its id."""
     lines, first = grid.lines, grid.lines[position]
+    if len(first.cells) < 3 and not is_numeric(next(iter(first.cells.values()))):
+        return None
     label = first_label(first, method)
     # `Trial 1 2 3` only numbers the columns, and so does `Test 1 2 3` on the sheet of one test.
     numbering = label.role == "unknown" or (named and label.key == "test")
@@ -142,7 +144,7 @@ def table_across(
     columns = (column_keys(method) | {"record"}) - set(COMMON_COLUMNS)
     readings = any(it.is_number or it.key in columns for it in labels.values())
     # With no readings, here or in a second table of the same tests, `test,W1,checked` is a field and a note.
-    if not readings and sum(first_label(line, method).key == "test" for line in lines) < 2:
+    if not readings and len(run[0].cells) == 3 and sum(first_label(line, method).key == "test" for line in lines) < 2:
         return None
     if not counts and _may_be_decimal_commas(run, grid):
         column, raw = list(run[0].cells.items())[2]

@@ -232,8 +232,7 @@ def _named(grid: Grid, names: tuple[str, ...]) -> str:
 
 def read_grid(grid: Grid, start: Line, default_name: str, conventions: Conventions = UNSTATED) -> list[Sheet]:
     """The sheets of a grid. One that cannot be read carries its error. `programme` is empty unless named."""
-    programme = _named(grid, ("programme",))
-    blank = Sheet(programme, _named(grid, ("test", "essai")) or default_name, "", grid.place)
+    blank = Sheet("", default_name, "", grid.place)
     try:
         method = method_of(grid, start)
         blank = replace(blank, method=method.name)
@@ -244,7 +243,8 @@ def read_grid(grid: Grid, start: Line, default_name: str, conventions: Conventio
         blank = replace(blank, programme=programme, test=name)
         members = _members(layout, key, programme)
     except Refusal as refusal:
-        return [replace(blank, error=refusal.notice)]
+        programme, name = _named(grid, ("programme",)), _named(grid, ("test", "essai")) or default_name
+        return [replace(blank, programme=blank.programme or programme, test=name, error=refusal.notice)]
     if not members and any(table.column(key) for table in layout.tables):
         return []
     blanks = {member: _blank_member(blank, layout, member, rows) for member, rows in members.items()} or {

@@ -77,6 +77,8 @@ def as_text(raw: Raw) -> str:
 
 def clean(text: str) -> str:
     """With accents composed, so that an id typed on a Mac is the same id elsewhere."""
+    if text.isascii() and text.isprintable():
+        return text.strip()
     return unicodedata.normalize("NFC", _CONTROL.sub("", text)).replace("\r\n", "\n").strip()
 
 
@@ -105,7 +107,7 @@ def _separator(head: str) -> str:
 
 
 def _text_cells(values: list[str]) -> dict[int, Raw]:
-    texts = ((column, clean(value)) for column, value in enumerate(values, 1) if value)
+    texts = [(column, clean(value)) for column, value in enumerate(values, 1) if value]
     return {
         column: forced[1] if text[0] == "=" and (forced := _FORCED_TEXT.fullmatch(text)) else text
         for column, text in texts

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 
 from soilbook.glossary import quantities, quantity
 from soilbook.glossary.quantities import fold, spellings
@@ -18,7 +18,7 @@ _DEFAULT = re.compile(r"(?i)(?:default|(?:par )?d[eé]faut)[ _]+(.+)")
 _CHANNEL = re.compile(r"(?i)(?:(.+)[ _]channel|(?:voie|canal) (.+))")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Label:
     text: str
     role: str = "unknown"  # or quantity, tag, channel, default
@@ -26,16 +26,16 @@ class Label:
     unit: str = ""
     by_symbol: bool = False
 
-    @property
+    @cached_property
     def key(self) -> str:
         return self.meanings[0] if self.meanings else ""
 
-    @property
+    @cached_property
     def by_name(self) -> bool:
         """Known, and by more than a symbol, which could as well be an id or a unit."""
         return self.role != "unknown" and not self.by_symbol
 
-    @property
+    @cached_property
     def is_number(self) -> bool:
         return self.role == "quantity" and quantity(self.key).kind == "number"
 

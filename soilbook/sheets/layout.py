@@ -227,7 +227,7 @@ class _Walk:
         line, following = self._line(position), self._line(position + 1)
         if not line or first_label(line, self.method).key == "method":
             return None
-        named = any(typed.label.key == "test" for typed in self.layout.fields[:100])
+        named = len(line.cells) > 2 and any(typed.label.key == "test" for typed in self.layout.fields[:100])
         if across := table_across(self.grid, position, self.method, bool(self.table), named):
             return across
         if not _is_header(line, following, self.method, self.table):

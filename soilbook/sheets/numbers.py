@@ -10,6 +10,8 @@ from soilbook.glossary.units import is_usual_unit
 from soilbook.notices import Refusal
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+# Most numbers are like this, and have one reading whatever the sheet's decimal mark.
+SIMPLE = re.compile(r"-?(?:[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?|0\.[0-9]{3})")
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?P<group>[ ',.])[0-9]{3}(?:(?P=group)[0-9]{3})*(?:(?P<mark>[.,])[0-9]*)?")
 _RANGE = re.compile(r"(?i)(.+?)(?:\s+(?:to|à)\s+|\s*–\s*)(.+)")
@@ -20,7 +22,7 @@ _OTHER = {".": ",", ",": "."}
 
 def split_amount(text: str) -> tuple[str, str]:
     """`7.594 g` is `7.594` and `g`. A cell that does not end in a unit is all amount."""
-    if len(text) > 80:
+    if len(text) > 80 or SIMPLE.fullmatch(text):
         return text, ""
     for gap in _BEFORE_UNIT.finditer(text):
         if is_usual_unit(text[gap.end() :]):
@@ -46,7 +48,11 @@ class Numbers:
 
     @classmethod
     def like(cls, texts: Iterable[str]) -> "Numbers":
-        return cls(frozenset(_mark_shown(split_amount(text)[0].translate(_SIGNS)) for text in set(texts)) - {""})
+        marks = (
+            "." * ("." in text) if SIMPLE.fullmatch(text) else _mark_shown(split_amount(text)[0].translate(_SIGNS))
+            for text in set(texts)
+        )
+        return cls(frozenset(marks) - {""})
 
     def _either(self, text: str, mark: str) -> float:
         decimal, thousands = float(text.replace(mark, ".")), float(text.replace(mark, ""))

@@ -11,7 +11,7 @@ from soilbook.sheets.values import is_blank, suits
 
 
 def _unit_in(raw: Raw) -> str:
-    if not isinstance(raw, str):
+    if not isinstance(raw, str) or (is_numeric(raw) and "/" not in raw):  # 1/MPa is a unit
         return ""
     name, bracketed = split_unit(raw)
     if bracketed and not name:
@@ -29,6 +29,8 @@ def _with_unit(label: Label, unit: str) -> str | None:
 def join_unit_cell(line: Line, method: Method) -> Line:
     """`mould mass, g, 4310` and `mould mass, 4310, g` are both `mould mass (g), 4310`."""
     (column, name), *cells = line.cells.items()
+    if len(cells) == 1 and is_numeric(cells[0][1]) and "/" not in str(cells[0][1]):  # the usual field
+        return line
     if not cells or is_numeric(name) or not (label := read_label(name, method)).is_number:
         return line
     entry = quantity(label.key)

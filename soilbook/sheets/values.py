@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from soilbook.glossary import Quantity, Span, quantity, word
 from soilbook.glossary.numbers import plain
@@ -16,7 +17,7 @@ from soilbook.sheets.durations import minutes_in, stopwatch_form
 from soilbook.sheets.grids import Raw, Shown, Unsaved, as_text
 from soilbook.sheets.labels import Label, split_unit
 from soilbook.sheets.model import Cell, Link
-from soilbook.sheets.numbers import Numbers, split_amount
+from soilbook.sheets.numbers import SIMPLE, Numbers, split_amount
 from soilbook.sheets.sieves import sieve_opening
 
 BLANKS = {"-", "--", "---", "–", "—", "−", "n/a", "na", "n.a.", "s.o.", "s/o", "n/d", "n.d."}
@@ -78,6 +79,13 @@ def allowed_words(method: Method, key: str) -> Sequence[str]:
     return method.options.get(key) or WORDS.get(key, ())
 
 
+@lru_cache(maxsize=8192)
+def _takes_as_typed(label: Label, method: Method) -> bool:
+    """Whether a plain number under a label is already its value."""
+    entry = quantity(label.key)
+    return entry.key not in method.options and (label.unit == entry.unit if label.unit else not entry.unit_required)
+
+
 def read_word(text: str, key: str, allowed: Sequence[str]) -> str:
     """One of a field's options, typed in English or French."""
     if key == "decimal_mark" and text in {".", ","}:
@@ -108,6 +116,8 @@ class Reader:
     def _cell(self, raw: Raw, text: str, label: Label, place: Place) -> Cell | None:
         if label.role == "unknown":
             return Cell(text, place, text)
+        if label.is_number and type(raw) is str and SIMPLE.fullmatch(raw) and _takes_as_typed(label, self.method):
+            return Cell(float(raw) or 0.0, place, text, label.unit)
         _check_cell(raw, label)
         if label.role == "channel":  # `time channel (s),1` is `time channel,1 (s)`
             column, unit = split_unit(text)
