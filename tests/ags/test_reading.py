@@ -9,12 +9,14 @@ from hypothesis import strategies as st
 from soilbook.glossary import Span, quantities
 from soilbook.methods import find_method
 from soilbook.notices import Place
+from soilbook.render import draw
 from soilbook.sheets import read_paths
 from soilbook.sheets.ags.headings import KINDS, ROW, headings
 from soilbook.sheets.ags.lines import parse
 from soilbook.sheets.ags.reading import read_ags
 from tests.ags.files import HEAD, SAMPLE, group, imported, laboratory, quoted
 from tests.commands import rows, run
+from tests.reports import report_of
 from tests.support import analyse_files, warnings, write
 
 WATER = laboratory("LNMC", "MC", "%", "21.5")
@@ -144,7 +146,7 @@ def test_a_curve_with_a_size_given_twice():
         ("", "1.95", 1950),
         ("MG/M3", "1.95", 1950),
         ("kg/m3", "1950", 1950),
-        ("kN/m3", "19.6133", 2000),
+        ("kN/m3", "19.62", 2000),
         ("Mg/m3", "#1.95", 1950),
     ],
 )
@@ -173,6 +175,13 @@ def test_values_that_a_check_refuses_are_kept_and_nothing_is_built_on_them():
     assert (result.get("max_dry_density"), result.get("dry_density", "points")) == (1890, 1855)
     assert result.get("void_ratio_at_optimum") is None
     assert imported(WATER.replace("21.5", "-21"))["LNMC"].get("water_content") == -21
+
+
+def test_the_page_of_a_refused_test_still_shows_its_stages():
+    text = HEAD + STAGED.replace('"350"', '"20"').replace('"240"', '"247"')
+    page = draw(report_of({"a.ags": text}), "html").decode()
+    assert "fail a check" in page
+    assert ">247" in page
 
 
 def test_repeated_lines_count_once_and_repeated_keys_twice():

@@ -10,7 +10,7 @@ from soilbook.glossary import Precision, Span, quantity, round_half_away
 from soilbook.glossary.units import conversion, convert
 from soilbook.render.ags.text import Datum, Line, Number, written
 from soilbook.rules import WHOLE_TEST
-from soilbook.sheets.ags.headings import NOT_STATED, SPECIMEN_DEPTH, SPECIMEN_REFERENCE, Heading, headings
+from soilbook.sheets.ags.headings import NO_STANDARD, NOT_STATED, SPECIMEN_DEPTH, SPECIMEN_REFERENCE, Heading, headings
 
 
 def _rounded(number: float, precision: Precision) -> float:
@@ -68,7 +68,7 @@ class Source:
         found = datum(value, heading, typed=isinstance(made, Typed) and not made.source)
         if heading.name.endswith("_PDEN") and any(it[:2] == ("assumed", key) for it in unmeasured(result)):
             return f"#{written(found)}"
-        return "" if found == NOT_STATED else found
+        return "" if found == NO_STANDARD else found
 
     def line(self, group: str, part: str = "", table: str = WHOLE_TEST, row: int = 0) -> Line:
         line: Line = {}

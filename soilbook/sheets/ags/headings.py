@@ -29,7 +29,7 @@ SPECIMEN_END, SIEVING, IN_SITU = "end tested", "sieving", "in situ test"
 FILE_TAG, DESCRIPTION_TAG = "AGS file", "AGS description"
 
 # AGS wants a location for every sample, and a reader is owed the truth about the standard.
-NOT_STATED = "Not stated"
+NOT_STATED, NO_STANDARD = "Not stated", "Standard not stated"
 # In mm: where GRAG splits a soil, whichever standard it was sieved to.
 BOUNDARIES = {"fines_size": 0.063, "gravel_size": 2.0, "cobble_size": 63.0}
 RESONANT_COLUMN = "Resonant column"

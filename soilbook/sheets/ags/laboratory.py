@@ -315,7 +315,7 @@ def _tests(kind: Kind, parents: list[Line], children: list[Line]) -> list[Test]:
 
 def _identify(test: Test, sample: str, producer: str, above: Line | None) -> None:
     line = test.line
-    defaults = {"sample": sample, "reported_by": producer, "standard": ags.NOT_STATED}
+    defaults = {"sample": sample, "reported_by": producer, "standard": ags.NO_STANDARD}
     values = Values({key: test.cell(text) for key, text in defaults.items()})
     if reference := line.entries.get("SPEC_REF") or line.entries.get("IDEN_TESN"):
         values.tags[ags.SPECIMEN_REFERENCE] = text_cell(reference)

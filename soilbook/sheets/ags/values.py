@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from soilbook.glossary import Span, quantity
 from soilbook.glossary.quantities import fold
 from soilbook.glossary.units import UnitError, canonical, convert
-from soilbook.methods.constants import GRAVITY
+from soilbook.methods.constants import WATER_UNIT_WEIGHT
 from soilbook.notices import Notice, Refusal
 from soilbook.sheets.ags.headings import SAMPLE_KEYS, SPECIMEN_KEYS, Heading, headings
 from soilbook.sheets.ags.lines import Entry, Line
@@ -94,7 +94,7 @@ def _converted(amount: float, unit: str, heading: Heading) -> float:
         return amount
     target = quantity(heading.quantity).unit or heading.unit  # Gs is the particle density in Mg/m3
     if heading.unit == "Mg/m3" and canonical(unit) == "kN/m3":
-        amount, unit = amount / GRAVITY, heading.unit
+        amount, unit = amount / WATER_UNIT_WEIGHT, heading.unit
     return convert(amount, unit, target)
 
 
