@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench pango
+.PHONY: demo test lint bench docs pango
 
 demo: .venv/.installed pango
 	$(BIN)/soilbook demo
@@ -16,6 +16,9 @@ lint: .venv/.installed-lint
 
 bench: .venv/.installed-bench pango
 	$(BIN)/python -m benchmarks $(PARTS)
+
+docs: .venv/.installed
+	$(BIN)/python scripts/references.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv || { sh scripts/system-packages.sh venv && $(PYTHON) -m venv --clear .venv; } || { rm -rf .venv; false; }

@@ -1,0 +1,41 @@
+"""The manual keeps up with the code."""
+
+import re
+
+from scripts import references
+from soilbook.methods import all_methods
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
+
+
+def anchors(path):
+    headings = re.findall(r"(?m)^#+ (.*)", path.read_text(encoding="utf-8"))
+    return {re.sub(r"\]\(.*?\)|[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_generated_pages_are_not_stale():
+    stale = [path.name for path, text in references.pages().items() if path.read_text(encoding="utf-8") != text]
+    assert stale == [], "run: make docs"
+
+
+def test_every_link_leads_somewhere():
+    broken = []
+    for page in PAGES:
+        text = re.sub(r"(?s)```.*?```|`[^`\n]*`", "code", page.read_text(encoding="utf-8"))
+        for target, anchor in re.findall(r'(?:\]\(|src=")(?!https?:)([^)#"]*)#?([^)"]*)', text):
+            path = page.parent / target if target else page
+            if not path.exists() or (anchor and anchor not in anchors(path)):
+                broken.append((page.name, target, anchor))
+    assert broken == []
+
+
+def test_every_page_of_the_manual_is_listed_in_the_readme():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [path.name for path in (ROOT / "docs").glob("*.md") if f"docs/{path.name}" not in readme] == []
+
+
+def test_a_methods_page_has_its_section_on_the_validation_page():
+    described = {path.stem for path in (ROOT / "docs" / "methods").glob("*.md")}
+    assert described <= set(all_methods()) & anchors(ROOT / "docs" / "validation.md")
+    assert len(described) > 30
