@@ -19,7 +19,7 @@ from soilbook.document.views.columns import Setting, natural
 from soilbook.glossary import quantity, say
 from soilbook.glossary.messages import messages
 from soilbook.methods import all_methods
-from soilbook.notices import NoResult, Refusal, storable, suggestion
+from soilbook.notices import NoResult, Notice, Refusal, storable, suggestion
 from soilbook.sheets import Sheet
 
 COVER = ("client", "client_contact", "site", "material", "laboratory", "source", "remarks")
@@ -56,6 +56,7 @@ class Composer:
         self.narrowed = len(self.results) < sum(map(len, self.sheets.values()))
         self.used = {result.sheet.id: result for result in self.results}
         self.shown: set[TestId] = set()
+        self.warnings: list[Notice] = []
 
     def _load(self, names: Sequence[str]) -> None:
         for name in set(names) - self.sheets.keys():
@@ -84,22 +85,19 @@ class Composer:
         self._load(names)
         return list(dict.fromkeys(names))
 
-    def _check_names(self, item: Item, sheets: Sequence[Sheet]) -> None:
-        """A name near one that exists is misspelt. With none near, its sheet is yet to come, as the page says."""
+    def _absent(self, item: Item, sheets: Sequence[Sheet]) -> Iterator[Notice]:
+        """The tests and samples that an item lists in vain. One may be misspelt or yet to come, so nothing stops."""
         own = [sheet for sheet in sheets if Selection(methods=item.selection.methods).holds(sheet)]
         for key, value_of in {"test": lambda it: it.test, "sample": lambda it: it.text("sample")}.items():
             for name in item.entry.names(key):
                 if "*" not in name and name not in (known := set(map(value_of, own))):
-                    hint = suggestion(name, known)
-                    if hint.key != "nothing":
-                        raise Refusal(
-                            "recipe_unknown_name", place=item.entry.place(key, name), key=key, name=name, hint=hint
-                        )
-                    raise NoResult("view_unknown_name", key=key, name=name)
+                    place, hint = item.entry.place(key, name), suggestion(name, known)
+                    yield Notice("view_unknown_name", place=place, key=key, name=name, hint=hint)
 
     def _chosen(self, item: Item) -> list[Result]:
         names = self._programmes(item)
-        self._check_names(item, [sheet for name in names for sheet in self.sheets[name]])
+        absent = list(self._absent(item, [sheet for name in names for sheet in self.sheets[name]]))
+        self.warnings += () if item.optional or self.narrowed else absent
         chosen: list[Result] = []
         for name in names:
             if name in self.own:
@@ -107,7 +105,7 @@ class Composer:
             else:
                 chosen += self._selected(name, item.selection)
         if not (chosen := [result for result in chosen if item.excluded or not result.excluded]):
-            raise NoResult("view_no_tests")
+            raise NoResult(absent[0] if absent else "view_no_tests")
         self.used |= {result.sheet.id: result for result in chosen}
         return sorted(chosen, key=partial(_listed_at, item.selection))
 
@@ -136,14 +134,15 @@ class Composer:
     def _view(self, item: Item) -> Sequence[Block]:
         if not item.view:
             return ()
+        told = len(self.warnings)
         chosen = self._chosen(item)
         failed = [result.test for result in chosen if result.error]
         if not (current := [result for result in chosen if not result.error and not self.retest(result)]):
             raise NoResult("view_all_failed", tests=[result.test for result in chosen])
         blocks = item.view.blocks(current, self._setting(item))
-        return named(
-            [*blocks, *([Text((say("legend_failed", self.lang, tests=failed),))] if failed else [])], item.name
-        )
+        lacking = [notice.text(self.lang) for notice in self.warnings[told:]]
+        lacking += [say("legend_failed", self.lang, tests=failed)] if failed else []
+        return named([*blocks, *([Text(tuple(lacking))] if lacking else [])], item.name)
 
     def _item(self, item: Item, section: SectionAsked) -> Iterator[Part | Page]:
         kind = f"heading_view_{item.show.replace('-', '_')}"
@@ -212,6 +211,7 @@ def compose(
             *((quantity(key).label(lang), fields[key]) for key in COVER if key in fields),
         ),
         sections=sections,
+        warnings=tuple(composer.warnings),
         for_client=asked.for_client,
         lang=lang,
         paper=paper,

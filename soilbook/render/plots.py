@@ -54,7 +54,7 @@ def load_matplotlib() -> None:
 def _math(text: str) -> str:
     """Subscripts become mathtext; a user's dollar sign stays one."""
     pieces = (
-        "${}{{{}}}$".format("_" if mark == SUB else "^", words.replace(" ", r"\ "))
+        "${}{{{}}}$".format("_" if mark == SUB else "^", words.replace(" ", r"\ ").replace(",", "{,}"))
         if mark
         else words.replace("$", r"\$")
         for mark, words in runs(text)

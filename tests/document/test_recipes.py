@@ -257,7 +257,6 @@ def test_an_empty_view_says_why(text, reason):
         ('show = "sumary"', 3, "“summary”?"),
         ('show = "summary"\nquantites = []', 4, "“quantities”?"),
         ('show = "summary"\nmethod = [\n"reported",\n"water-contnet"]', 6, "“water-content”?"),
-        ('title = "W-11"\ntest = "W-11"', 4, "“W-1”?"),
         ('show = "summary"\nquantities = [\n"water_content",\n{ key = "liquid_limt" }]', 6, "“liquid_limit”?"),
         ('show = "summary"\nquantities = [{ key = "water_content", precison = 1 }]', 4, "“precision”?"),
         ('show = "summary"\nquantities = [{ key = "water_content", precision = "two" }]', 4, '"3s"'),
@@ -283,6 +282,16 @@ def test_a_slip_names_its_file_and_line(text, line, hint):
         site(item(text))
     assert str(refused.value.notice).startswith(f"report.toml:{line}: ")
     assert hint in refused.value.notice.text()
+
+
+def test_a_listed_test_that_is_absent_is_named_and_stops_nothing():
+    report = site(item('show = "summary"\ntest = ["W-11", "W-2"]'))
+    (warning,) = map(str, report.warnings)
+    assert warning.startswith("report.toml:4: ")
+    assert "“W-1”?" in warning
+    grid, note = view('show = "summary"\ntest = ["W-11", "W-2"]')
+    assert [row[0] for row in words(grid)] == ["W-2"]
+    assert "W-11" in note.lines[0]
 
 
 KEYS = [
