@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from jinja2.sandbox import SandboxedEnvironment
-
 from soilbook.analysis import Result
 from soilbook.catalogue import Programme
 from soilbook.document.blocks import Block, Cell, Page, Strip, Text
@@ -12,6 +10,7 @@ from soilbook.document.calls import Heading, page_calls
 from soilbook.document.cells import Shown
 from soilbook.document.client.rounding import standard_precision
 from soilbook.document.notes import Notes
+from soilbook.document.sandbox import Sandbox
 from soilbook.document.tables import Tables
 from soilbook.document.templating import run_template
 from soilbook.glossary import Precision, quantity, say, show
@@ -49,7 +48,7 @@ class Pages:
     """Makes the pages of one report."""
 
     programme: Programme
-    templates: SandboxedEnvironment
+    templates: Sandbox
     lang: str
     for_client: bool = False
     precision: Mapping[str, Precision] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""Runs a template in Jinja's sandbox and collects the blocks that it yields."""
+"""Runs a template in the sandbox and collects the blocks that it yields."""
 
 import re
 import traceback
@@ -12,32 +12,19 @@ from jinja2 import (
     DictLoader,
     FileSystemLoader,
     StrictUndefined,
-    TemplateError,
     TemplateNotFound,
     TemplateSyntaxError,
     UndefinedError,
     meta,
 )
-from jinja2.sandbox import SandboxedEnvironment
 
 from soilbook.document.blocks import Block, Cell, Text
-from soilbook.document.charts import Plot
+from soilbook.document.sandbox import TEMPLATE_FAULTS, Sandbox
 from soilbook.installation import folder
 from soilbook.notices import Notice, Place, Refusal, suggestion
 
 _blocks: ContextVar[list[Block]] = ContextVar("blocks")
 _TOKEN = re.compile("\x00([0-9]+)\x00")
-_OPEN_MODULES = (
-    "builtins",
-    "types",
-    "jinja2",
-    "markupsafe",
-    "soilbook.methods",
-    "soilbook.document",
-    "soilbook.glossary",
-    "soilbook.notices",
-)
-_OF_ARRAYS = {"size", "shape", "min", "max", "mean", "sum", "any", "all", "tolist"}
 
 
 def stack(items: Any) -> Iterator[Block]:
@@ -66,19 +53,8 @@ def _finalize(value: Any) -> Any:
     return "".join(f"\x00{number}\x00" for number in range(first, len(found)))
 
 
-class Sandbox(SandboxedEnvironment):
-    """Jinja's own lets an array write a file, and a result lead to its sheet's. This one opens plain values only."""
-
-    def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
-        module = type(obj).__module__
-        if module.startswith("numpy"):
-            return attr in _OF_ARRAYS
-        plain = module.startswith(_OPEN_MODULES) and not isinstance(obj, Plot)
-        return plain and super().is_safe_attribute(obj, attr, value)
-
-
 @cache
-def environment(own: tuple[tuple[str, str], ...] = ()) -> SandboxedEnvironment:
+def environment(own: tuple[tuple[str, str], ...] = ()) -> Sandbox:
     """`own` holds the user's templates by name, which win over soilbook's."""
     loader = ChoiceLoader([DictLoader(dict(own)), FileSystemLoader(folder("templates"))])
     return Sandbox(
@@ -86,7 +62,7 @@ def environment(own: tuple[tuple[str, str], ...] = ()) -> SandboxedEnvironment:
     )
 
 
-def template_text(templates: SandboxedEnvironment, name: str) -> str:
+def template_text(templates: Sandbox, name: str) -> str:
     """With that of the templates that it imports."""
     assert templates.loader
     texts: dict[str, str] = {}
@@ -117,7 +93,7 @@ def _split(output: str, blocks: list[Block]) -> Iterator[Block]:
             yield Text(tuple(" ".join(paragraph.split()) for paragraph in re.split(r"\n\s*\n", piece.strip())))
 
 
-def run_template(templates: SandboxedEnvironment, name: str, calls: Mapping[str, Any]) -> tuple[Block, ...]:
+def run_template(templates: Sandbox, name: str, calls: Mapping[str, Any]) -> tuple[Block, ...]:
     blocks: list[Block] = []
     token = _blocks.set(blocks)
     try:
@@ -128,15 +104,7 @@ def run_template(templates: SandboxedEnvironment, name: str, calls: Mapping[str,
     except TemplateNotFound as error:
         known = templates.list_templates(extensions=["jinja"])
         raise Refusal("template_not_found", name=str(error.name), hint=suggestion(str(error.name), known)) from None
-    except (
-        TemplateError,
-        ArithmeticError,
-        AttributeError,
-        LookupError,
-        TypeError,
-        ValueError,
-        RecursionError,
-    ) as error:
+    except TEMPLATE_FAULTS as error:
         missing = re.match(r"'(\w+)' is undefined", str(error)) if isinstance(error, UndefinedError) else None
         hint = suggestion(missing[1], calls) if missing else Notice("nothing")
         raise Refusal("template_fault", place=_place(error, name), cause=str(error), hint=hint) from error

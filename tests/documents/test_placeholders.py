@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from soilbook.document.placeholders import Sources
 from tests.commands import run
 from tests.documents.support import SITE, filled
 from tests.support import write
@@ -136,3 +138,14 @@ def test_an_output_that_is_open_elsewhere_gets_a_plain_message(monkeypatch):
 
     monkeypatch.setattr(Path, "replace", locked)
     assert "open in Excel" in filled("t.md", "{{ 1 }}", status=1)[1]
+
+
+@pytest.mark.parametrize("source", ['{{ array.tofile("written") }}', '{{ path.write_text("x") }}'])
+def test_a_document_cannot_write_a_file_whatever_a_call_hands_it(source, monkeypatch):
+    monkeypatch.setattr(Sources, "calls", lambda _: {"array": np.ones(2), "path": Path("written")})
+    assert "unsafe" in filled("t.md", source.encode(), status=1)[1]
+    assert not Path("written").exists()
+
+
+def test_what_a_macro_gives_is_ordinary_text():
+    assert text("{% macro name() %}clay{% endmacro %}{{ name().upper() }}") == "CLAY"

@@ -1,4 +1,4 @@
-"""Runs a document's text in Jinja's sandbox.
+"""Runs a document's text in the templates' sandbox.
 
 A placeholder leaves a numbered token, which each format then replaces in its own way. So no value is ever read as
 markup or as a template, and a number reaches a worksheet as a number.
@@ -10,13 +10,13 @@ import traceback
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from jinja2 import StrictUndefined, TemplateError, TemplateSyntaxError, Undefined, nodes, pass_context
+from jinja2 import StrictUndefined, TemplateSyntaxError, Undefined, nodes, pass_context
 from jinja2.runtime import Macro
-from jinja2.sandbox import SandboxedEnvironment
 
 from soilbook.document.blocks import Cell, flat
 from soilbook.document.cells import DASH, number_cell
 from soilbook.document.placeholders import Inserted, Missing, Number, Sources, Subject
+from soilbook.document.sandbox import TEMPLATE_FAULTS, Sandbox
 from soilbook.glossary import Precision
 from soilbook.notices import Notice, Place, Refusal, suggestion
 
@@ -44,7 +44,7 @@ class _Own(str):
     """What a macro gave: the template's own markup. Joined to anything else, it is plain text again."""
 
 
-class _Sandbox(SandboxedEnvironment):
+class _FillingSandbox(Sandbox):
     intercepted_binops = frozenset(["+", "-", "*", "/", "//", "%", "**"])
 
     def call(self, context: Any, function: Any, /, *arguments: Any, **named: Any) -> Any:
@@ -80,7 +80,7 @@ class Filler:
             return Cell(DASH)
         raise Refusal("fill_not_printable")
 
-    def _environment(self, **syntax: Any) -> SandboxedEnvironment:
+    def _environment(self, **syntax: Any) -> Sandbox:
         @pass_context
         def finalize(_: Any, value: Any) -> str:
             if isinstance(value, _Own):
@@ -91,7 +91,7 @@ class Filler:
 
         # No comments: `{#` opens a LaTeX argument and a Markdown anchor, and each format has comments of its own.
         syntax |= {"comment_start_string": SPARE * 3, "keep_trailing_newline": True}
-        environment = _Sandbox(undefined=StrictUndefined, finalize=finalize, **syntax)
+        environment = _FillingSandbox(undefined=StrictUndefined, finalize=finalize, **syntax)
         # Jinja's own `float` and `int` make 0 of what is not a number.
         environment.filters.update(round=self.sources.rounded, float=float, int=int)
         return environment
@@ -108,16 +108,7 @@ class Filler:
         except Refusal as refusal:
             refusal.notice.place = refusal.notice.place or place_of(_line(refusal))
             raise
-        except (
-            TemplateError,
-            ArithmeticError,
-            AttributeError,
-            LookupError,
-            MemoryError,
-            RecursionError,
-            TypeError,
-            ValueError,
-        ) as error:
+        except TEMPLATE_FAULTS as error:
             cause = re.sub(r"Sources\.(calls\.<locals>\.)?", "", str(error)).rstrip(".") or type(error).__name__
             hint = Notice("nothing")
             if missing := re.match(r"'(\w+)' is undefined", cause):
