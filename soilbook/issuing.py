@@ -15,7 +15,8 @@ from soilbook.document.client.letter import Letter
 from soilbook.document.compose import compose
 from soilbook.document.letterhead import with_letterhead
 from soilbook.notices import Notice, Refusal
-from soilbook.render import Progress, draw, file_name, save
+from soilbook.render import Progress, draw, file_name
+from soilbook.saving import save
 from soilbook.sheets import Sheet
 from soilbook.sheets.laboratory import read_laboratory
 

@@ -8,6 +8,7 @@ STAGES = [
     "installation",
     "glossary",
     "notices",
+    "saving",
     "rules",
     "methods",
     "sheets",

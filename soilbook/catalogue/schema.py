@@ -1,6 +1,5 @@
 """Opens a catalogue, creating or migrating it, and refuses any other file untouched."""
 
-import os
 import sqlite3
 from collections.abc import Callable
 from contextlib import closing
@@ -10,6 +9,7 @@ from typing import Any
 
 from soilbook.installation import folder
 from soilbook.notices import Place, Refusal
+from soilbook.saving import replacing
 
 APPLICATION_ID = 0x534F494C  # "SOIL"
 PATIENCE = 120  # seconds to wait for another import to end
@@ -63,14 +63,8 @@ def _migrate(connection: sqlite3.Connection) -> None:
 
 def copy(connection: sqlite3.Connection, target: Path) -> None:
     """A consistent copy, even while another program writes. It appears whole or not at all."""
-    target.parent.mkdir(parents=True, exist_ok=True)
-    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
-    try:
-        with closing(sqlite3.connect(partial)) as other:
-            connection.backup(other)
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
+    with replacing(target) as partial, closing(sqlite3.connect(partial)) as other:
+        connection.backup(other)
 
 
 def connect(path: Path, *, create: bool) -> sqlite3.Connection:

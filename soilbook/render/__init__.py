@@ -7,6 +7,7 @@ from pathlib import Path
 
 from soilbook.document.blocks import Report
 from soilbook.notices import Place, Refusal
+from soilbook.saving import save
 
 FORMATS = ("pdf", "xlsx", "html")
 Progress = Callable[[int, int], None]
@@ -21,19 +22,6 @@ def file_name(name: str) -> str:
     from hashlib import sha256
 
     return f"{safe.replace('.', '_')}-{sha256(name.encode()).hexdigest()[:6]}"
-
-
-def save(path: Path, content: bytes) -> None:
-    """Whole or not at all, so that a failure leaves the previous file in place."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
-    try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    except PermissionError:
-        raise Refusal("output_locked", place=Place(str(path))) from None
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def draw(report: Report, form: str, progress: Progress | None = None) -> bytes:

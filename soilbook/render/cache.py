@@ -11,7 +11,7 @@ from platformdirs import user_cache_dir
 
 from soilbook.installation import fingerprint, folder
 from soilbook.notices import Refusal
-from soilbook.render import save
+from soilbook.saving import save
 
 MOST_BYTES = 300_000_000  # some 10,000 pages
 

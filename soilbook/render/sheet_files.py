@@ -10,7 +10,8 @@ from soilbook.catalogue import Programme, Selection, Store
 from soilbook.catalogue.files import stored_file
 from soilbook.glossary import quantity
 from soilbook.notices import Notice, Place, Refusal
-from soilbook.render import file_name, save
+from soilbook.render import file_name
+from soilbook.saving import save
 from soilbook.sheets import PROGRAMME, Attachment, Cell, Sheet
 from soilbook.sheets.assembly import TAG_PREFIX
 from soilbook.sheets.defaults import defaults_of

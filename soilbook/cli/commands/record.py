@@ -19,11 +19,11 @@ def command(programme: str, test: str, out: Path | None, db: str | None) -> None
     """
     from soilbook import jobs
     from soilbook.analysis.logged import as_record
+    from soilbook.saving import save
 
     with jobs.opened(db) as store:
         text = as_record(store.analyser().result(store.required_sheet(programme, test)))
     if out is None:
         click.echo(text, nl=False)
     else:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        out.write_text(text, encoding="utf-8")
+        save(out, text.encode())

@@ -9,11 +9,12 @@ from soilbook.analysis import Result
 from soilbook.catalogue import Programme, Selection, Store
 from soilbook.document.views.columns import natural
 from soilbook.notices import Notice, Place, Refusal
-from soilbook.render import file_name, save
+from soilbook.render import file_name
 from soilbook.render.ags import laboratory
 from soilbook.render.ags.keys import Keyed, described
 from soilbook.render.ags.text import Groups, Line, ags_file, legal, one_line
 from soilbook.render.ags.values import Source
+from soilbook.saving import save
 from soilbook.sheets.ags.headings import NOT_STATED, SAMPLE_ID, SUFFIX, WRITTEN_BY, headings
 from soilbook.sheets.assembly import TAG_PREFIX
 from soilbook.sheets.laboratory import read_laboratory

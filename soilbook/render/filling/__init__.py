@@ -4,8 +4,8 @@ from pathlib import Path
 
 from soilbook.document.placeholders import Sources
 from soilbook.notices import Notice, Place, Refusal
-from soilbook.render import save
 from soilbook.render.filling.engine import Filler
+from soilbook.saving import save
 
 
 def _filled(filler: Filler, content: bytes, ending: str, out: Path) -> dict[Path, bytes]:
