@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from soilbook.analysis import Analyser, Result
 from soilbook.catalogue import Selection, Store
 from soilbook.catalogue.results import refresh
-from soilbook.sheets import Batch, Sheet, read_paths
+from soilbook.sheets import Batch, Sheet, TestId, read_paths
 from soilbook.sheets.defaults import with_defaults
 from soilbook.sheets.laboratory import read_laboratory
 
@@ -57,7 +57,7 @@ def analyse_paths(paths: Paths, catalogue: Path, maps: Paths = ()) -> tuple[Batc
     batch.tests, batch.linked = ([with_defaults(it, defaults) for it in some] for some in (batch.tests, batch.linked))
     stores: list[Store] = []
 
-    def elsewhere(test: tuple[str, str]) -> Sheet | None:
+    def elsewhere(test: TestId) -> Sheet | None:
         if not stores and catalogue.is_file():
             stores.append(Store(catalogue))
         return stores[0].sheet(test) if stores else None

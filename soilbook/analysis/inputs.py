@@ -13,7 +13,7 @@ from soilbook.glossary import Span, quantity
 from soilbook.glossary.quantities import Interval
 from soilbook.notices import Notice, Refusal
 from soilbook.rules import Method, Takes
-from soilbook.sheets import Cell, Link, Sheet
+from soilbook.sheets import Cell, Link, Sheet, TestId
 from soilbook.sheets.model import Row
 
 Follow = Callable[[Link, str], Any]  # a link, and the key that it stands in, to that test's Result
@@ -24,7 +24,7 @@ _MOST_WARNINGS = 5  # about one quantity
 class Inputs:
     values: dict[Node, dict[int, tuple[Any, Typed]]] = field(default_factory=dict)
     sizes: Mapping[str, int] = field(default_factory=dict)
-    sources: dict[tuple[str, str], Any] = field(default_factory=dict)  # the Results that it links to
+    sources: dict[TestId, Any] = field(default_factory=dict)  # the Results that it links to
     warnings: list[Notice] = field(default_factory=list)
 
 

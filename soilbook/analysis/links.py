@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterable
 from soilbook.analysis.result import Result
 from soilbook.glossary import quantity
 from soilbook.notices import Notice, Refusal, suggestion
-from soilbook.sheets import Link, Sheet
+from soilbook.sheets import Link, Sheet, TestId
 
-TestId = tuple[str, str]
 LONGEST_CHAIN = 40
 
 

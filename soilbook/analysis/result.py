@@ -16,7 +16,7 @@ from soilbook.glossary import Span, quantity
 from soilbook.methods import find_method
 from soilbook.notices import NoResult, Notice, Place, Refusal
 from soilbook.rules import COMMON_FIELDS, WHOLE_TEST, Method
-from soilbook.sheets import Sheet
+from soilbook.sheets import Sheet, TestId
 
 
 class ResultRow(NamedTuple):
@@ -201,7 +201,7 @@ class Result:
         return None
 
     @property
-    def sources(self) -> "dict[tuple[str, str], Result]":
+    def sources(self) -> "dict[TestId, Result]":
         return self.resolver.inputs.sources
 
     def reason(self, key: str, table: str = WHOLE_TEST, row: int = 0) -> Notice:

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from soilbook.catalogue.store import Store, TestId
+from soilbook.catalogue.store import Store
 from soilbook.notices import Notice
-from soilbook.sheets import Sheet
+from soilbook.sheets import Sheet, TestId
 from soilbook.sheets.defaults import without_defaults
 from soilbook.sheets.model import BROWSER
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from soilbook.catalogue.conflicts import programme_sheets, programme_values, same_but_for
 from soilbook.catalogue.importing import Imported, import_batch
-from soilbook.catalogue.store import Store, TestId
+from soilbook.catalogue.store import Store
 from soilbook.notices import Place, Refusal
-from soilbook.sheets import PROGRAMME, Batch, Cell, Sheet
+from soilbook.sheets import PROGRAMME, Batch, Cell, Sheet, TestId
 from soilbook.sheets.model import BROWSER, Row
 
 

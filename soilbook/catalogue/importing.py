@@ -11,9 +11,9 @@ from soilbook.catalogue import revisions
 from soilbook.catalogue.conflicts import overridden, prevailing
 from soilbook.catalogue.defaults import Defaults
 from soilbook.catalogue.results import outdate, refresh
-from soilbook.catalogue.store import Store, TestId
+from soilbook.catalogue.store import Store
 from soilbook.notices import Notice, Place
-from soilbook.sheets import Batch, Sheet
+from soilbook.sheets import Batch, Sheet, TestId
 from soilbook.sheets.files import read_file
 
 CHANGES = ("new", "changed", "restored", "unchanged", "withdrawn", "recomputed")

@@ -12,9 +12,9 @@ from soilbook.catalogue.files import keep_file, stored_file
 from soilbook.catalogue.queries import Rows
 from soilbook.catalogue.revisions import current_user, now
 from soilbook.catalogue.selection import Selection
-from soilbook.catalogue.store import Store, TestId
+from soilbook.catalogue.store import Store
 from soilbook.notices import Refusal, suggestion
-from soilbook.sheets import Attachment
+from soilbook.sheets import Attachment, TestId
 
 # By kind (programme, sample or test), then by id, then by key.
 Values = dict[str, dict[str, dict[str, Any]]]

@@ -4,9 +4,10 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from soilbook.catalogue.store import Store, TestId
+from soilbook.catalogue.store import Store
 from soilbook.glossary import Span
 from soilbook.notices import Notice
+from soilbook.sheets import TestId
 
 
 def programmes(store: Store) -> list[dict[str, Any]]:

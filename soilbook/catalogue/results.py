@@ -7,10 +7,11 @@ from typing import Any
 
 from soilbook.analysis import Result
 from soilbook.catalogue.likeness import basis_of
-from soilbook.catalogue.store import Store, TestId
+from soilbook.catalogue.store import Store
 from soilbook.catalogue.views import write_views
 from soilbook.glossary import Span, quantity
 from soilbook.installation import fingerprint
+from soilbook.sheets import TestId
 
 DERIVED_TABLES = ("results", "result_tables", "notices")
 

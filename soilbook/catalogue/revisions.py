@@ -8,8 +8,8 @@ from typing import Any
 
 from soilbook.catalogue.files import keep_file
 from soilbook.catalogue.results import forget_results
-from soilbook.catalogue.store import Store, TestId
-from soilbook.sheets import Attachment, Sheet
+from soilbook.catalogue.store import Store
+from soilbook.sheets import Attachment, Sheet, TestId
 from soilbook.sheets.assembly import TAG_PREFIX
 from soilbook.sheets.model import Row
 from soilbook.sheets.programmes import PROGRAMME_FIELDS, SAMPLE_COLUMNS

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from typing import Any
 
 from soilbook.catalogue.searching import compiled, glob
@@ -10,10 +11,9 @@ from soilbook.catalogue.where import TEXT, Comparison, Condition, Logic, Subject
 from soilbook.sheets import Sheet
 
 
-def _matches(text: str, patterns: tuple[str, ...]) -> bool:
-    return not patterns or any(
-        re.fullmatch(".*".join(map(re.escape, it.split("*"))), text, re.DOTALL) for it in patterns
-    )
+def fits(text: str, pattern: str) -> bool:
+    """`*` stands for any text, and nothing else is special."""
+    return fnmatchcase(text, re.sub(r"[\[?]", r"[\g<0>]", pattern)) if "*" in pattern else text == pattern
 
 
 @dataclass(frozen=True)
@@ -65,9 +65,9 @@ class Selection:
             "specimen": sheet.text("specimen") or sheet.test,
             "test": sheet.test,
         }
-        fits = all(_matches(own[column], patterns) for column, patterns in self._patterns().items())
-        if not fits or not (condition := self._condition()):
-            return fits
+        named = all(any(fits(own[column], it) for it in some) for column, some in self._patterns().items() if some)
+        if not named or not (condition := self._condition()):
+            return named
         if not store:
             raise ValueError("a selection with a condition needs its catalogue")
         text, parameters = compiled(condition)

@@ -13,9 +13,8 @@ from soilbook.catalogue.files import stored_file
 from soilbook.catalogue.folding import add_functions
 from soilbook.catalogue.schema import connect, copy
 from soilbook.notices import Place, Refusal, suggestion
-from soilbook.sheets import Attachment, Sheet
+from soilbook.sheets import Attachment, Sheet, TestId
 
-TestId = tuple[str, str]
 _CURRENT_SHEETS = """
     SELECT programme, test, sheet FROM tests JOIN revisions USING (programme, test, revision)
     WHERE withdrawn_at IS NULL AND programme = ?

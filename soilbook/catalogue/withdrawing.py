@@ -6,8 +6,9 @@ from pathlib import Path
 from soilbook.catalogue import revisions
 from soilbook.catalogue.history import check_test
 from soilbook.catalogue.results import outdate, refresh
-from soilbook.catalogue.store import Store, TestId
+from soilbook.catalogue.store import Store
 from soilbook.notices import Refusal
+from soilbook.sheets import TestId
 
 
 def _recompute(store: Store, changed: list[TestId]) -> list[TestId]:

@@ -14,7 +14,7 @@ from soilbook.cli.options import selection_of
 from soilbook.cli.output import complain, inform, progress_bar, tell
 from soilbook.document.blocks import Report
 from soilbook.notices import Notice, Refusal
-from soilbook.sheets import Batch
+from soilbook.sheets import Batch, TestId
 
 
 def tell_all(errors: Sequence[tuple[str, Notice]], warnings: Sequence[tuple[str, Notice]], several: bool) -> None:
@@ -54,7 +54,7 @@ def store_batch(
     return outcome
 
 
-def tell_withdrawal(change: str, tests: Sequence[tuple[str, str]], dependants: Sequence[tuple[str, str]]) -> None:
+def tell_withdrawal(change: str, tests: Sequence[TestId], dependants: Sequence[TestId]) -> None:
     click.echo(f"{tests[0][0]}: {change} {', '.join(test for _, test in tests)}")
     if dependants:
         click.echo(f"  recomputed: {', '.join(':'.join(test) for test in dependants)}")

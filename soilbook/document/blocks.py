@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from soilbook.glossary import Precision
 from soilbook.notices import Notice
+from soilbook.sheets import TestId
 
 if TYPE_CHECKING:
     from soilbook.analysis import Result
 
-TestId = tuple[str, str]
 
 # Subscripts and superscripts are fenced by control characters, which users' text cannot hold.
 SUB, SUP, END = "\x0e", "\x10", "\x0f"

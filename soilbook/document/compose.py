@@ -1,15 +1,14 @@
 """Puts a report together from a recipe and the catalogue."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from functools import partial
 from itertools import groupby
 
 from soilbook.analysis import Analyser, Result
 from soilbook.catalogue import Programme, Selection, Store
-from soilbook.document.blocks import Block, Page, Part, Report, Section, TestId, Text
+from soilbook.catalogue.selection import fits
+from soilbook.document.blocks import Block, Page, Part, Report, Section, Text
 from soilbook.document.flow import Flow, named, paragraphs
 from soilbook.document.pages import Pages, method_title
 from soilbook.document.recipes import Item, Recipe, SectionAsked, read_recipe
@@ -20,7 +19,7 @@ from soilbook.glossary import quantity, say
 from soilbook.glossary.messages import messages
 from soilbook.methods import all_methods
 from soilbook.notices import NoResult, Notice, Refusal, storable, suggestion
-from soilbook.sheets import Sheet
+from soilbook.sheets import Sheet, TestId
 
 COVER = ("client", "client_contact", "site", "material", "laboratory", "source", "remarks")
 
@@ -28,11 +27,6 @@ COVER = ("client", "client_contact", "site", "material", "laboratory", "source",
 def in_order(results: Sequence[Result]) -> list[Result]:
     rank = {name: position for position, name in enumerate(all_methods())}
     return sorted(results, key=lambda it: (rank.get(it.method_name, len(rank)), natural(it.test)))
-
-
-def fits(text: str, pattern: str) -> bool:
-    """`*` stands for any text."""
-    return fnmatchcase(text, re.sub(r"[\[?]", r"[\g<0>]", pattern))
 
 
 def _listed_at(selection: Selection, result: Result) -> int:

@@ -17,6 +17,7 @@ from soilbook.glossary.units import show_unit
 from soilbook.methods import all_methods
 from soilbook.notices import Notice, Refusal, suggestion
 from soilbook.rules import WHOLE_TEST
+from soilbook.sheets import TestId
 from soilbook.sheets.programmes import PROGRAMME
 
 # Jinja's sandbox hides what starts with an underscore, so a template cannot reach soilbook's objects through these.
@@ -119,7 +120,7 @@ class Sources:
             return number
         return _number(number_cell(round_half_away(number, decimals), Precision(decimals, "f"), self.lang))
 
-    def _one(self, name: str, found: list[tuple[str, str]]) -> tuple[str, str]:
+    def _one(self, name: str, found: list[TestId]) -> TestId:
         if len(found) > 1:
             raise Refusal("fill_ambiguous", name=name, names=[":".join(it) for it in found])
         return found[0]

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 from soilbook.glossary import Span
 from soilbook.notices import Notice, Place, Refusal
 
+TestId = tuple[str, str]  # programme, test
+
 
 @dataclass(frozen=True, slots=True)
 class Link:
@@ -18,7 +20,7 @@ class Link:
 
     name: str
 
-    def candidates(self, programme: str) -> list[tuple[str, str]]:
+    def candidates(self, programme: str) -> list[TestId]:
         """An id may itself hold a colon, so the sheet's own programme is tried first."""
         elsewhere, colon, test = self.name.partition(":")
         return [(programme, self.name), *([(elsewhere.strip(), test.strip())] if colon else [])]
@@ -122,7 +124,7 @@ class Sheet:
     path: str = ""  # absolute, on the machine that read it
 
     @property
-    def id(self) -> tuple[str, str]:
+    def id(self) -> TestId:
         return self.programme, self.test
 
     def text(self, key: str) -> str:

@@ -11,13 +11,13 @@ from flask.typing import ResponseReturnValue
 
 from soilbook.catalogue import Store
 from soilbook.catalogue.results import refresh
-from soilbook.catalogue.store import TestId
 from soilbook.document.pages import method_title
 from soilbook.glossary import LANGUAGES, quantities, quantity, say, word
 from soilbook.glossary.numbers import localise
 from soilbook.glossary.units import show_unit
 from soilbook.notices import Refusal
 from soilbook.render.html import rich, style_sheet
+from soilbook.sheets import TestId
 
 YEAR = 365 * 24 * 3600  # seconds
 LONGEST_NAME = 80

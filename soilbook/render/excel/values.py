@@ -10,12 +10,13 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from soilbook.analysis.formulas import Formulas
 from soilbook.analysis.symbols import MOST_ARGUMENTS
 from soilbook.analysis.terms import LONGEST, PRODUCT, SUM, Spot, Term, constant
-from soilbook.document.blocks import Address, Cell, Report, TestId
+from soilbook.document.blocks import Address, Cell, Report
 from soilbook.document.cells import Shown, value_cell
 from soilbook.glossary import quantity, say, word
 from soilbook.glossary.units import conversion
 from soilbook.render.excel.charts import add_chart
 from soilbook.render.excel.worksheet import Slot, Worksheet
+from soilbook.sheets import TestId
 
 
 class Home(NamedTuple):
