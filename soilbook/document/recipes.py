@@ -1,21 +1,20 @@
 """Reads a recipe: the TOML file that says what a report holds (docs/recipes.md)."""
 
-import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from soilbook.catalogue import Programme, Selection
-from soilbook.document.entries import Entry, Lines
+from soilbook.document.entries import Entry
 from soilbook.document.views import VIEWS, View
 from soilbook.document.views.arrangement import Arrangement
 from soilbook.glossary import Precision, quantities
 from soilbook.installation import folder
 from soilbook.methods import all_methods
-from soilbook.notices import Place, Refusal, suggestion
+from soilbook.notices import Refusal, suggestion
 from soilbook.sheets.folders import RECIPE_FILE
 from soilbook.sheets.grids import decode
+from soilbook.sheets.toml_files import read_toml
 
 DEFAULT = "annexes"
 _RECIPE_KEYS = ("title", "section", "summary", "rest", "per_page", "precision", "lists", "for_client")
@@ -134,12 +133,7 @@ def _recipe(name: str, entry: Entry) -> Recipe:
 
 
 def parse_recipe(name: str, file: str, text: str, lang: str) -> Recipe:
-    try:
-        table = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        line = re.search(r"line (\d+)", str(error))
-        raise Refusal("recipe_fault", place=Place(file, "", int(line[1]) if line else 0), cause=str(error)) from None
-    return _recipe(name, Entry(table, Lines(file, tuple(text.split("\n"))), lang))
+    return _recipe(name, Entry(*read_toml(file, text), lang))
 
 
 def own_templates(programme: Programme, recipe: Path | None = None) -> tuple[tuple[str, str], ...]:

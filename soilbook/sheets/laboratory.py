@@ -1,7 +1,6 @@
 """`laboratory.toml`, beside the catalogue: who the laboratory is, how its reports look, and its defaults."""
 
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,7 +9,7 @@ from typing import Any
 
 from soilbook.glossary import LANGUAGES
 from soilbook.methods import all_methods
-from soilbook.notices import Notice, Place, Refusal, suggestion
+from soilbook.notices import Place, Refusal, suggestion
 from soilbook.rules import Method
 from soilbook.sheets.defaults import read_default, split_method
 from soilbook.sheets.grids import decode
@@ -18,6 +17,7 @@ from soilbook.sheets.layout import method_named
 from soilbook.sheets.model import Cell, Row
 from soilbook.sheets.numbers import Numbers
 from soilbook.sheets.programmes import PROGRAMME
+from soilbook.sheets.toml_files import Lines, read_toml
 from soilbook.sheets.values import Reader
 
 LABORATORY_FILE = "laboratory.toml"
@@ -42,18 +42,12 @@ class Laboratory:
         return words.get(lang) or next(iter(words.values()), "")
 
 
+@dataclass(frozen=True)
 class _File:
-    def __init__(self, content: str) -> None:
-        self.lines = content.splitlines()
+    lines: Lines
 
     def place(self, key: str, table: str = "") -> Place:
-        """TOML keeps no positions, so the key's line is looked for, below its table's heading."""
-        start = next(
-            (at for at, line in enumerate(self.lines) if table and re.match(rf"\s*\[.*{re.escape(table)}", line)), 0
-        )
-        named = re.compile(rf"""\s*(\[(\w+\.)?)?["']?{re.escape(key)}["']?\s*[=.\]]""")
-        rows = (at for at, line in enumerate(self.lines[start:], start + 1) if named.match(line))
-        return Place(LABORATORY_FILE, "", next(rows, 0))
+        return (self.lines.under(table) if table else self.lines).under(key).place()
 
     def table(self, value: Any, name: str, known: tuple[str, ...] = ()) -> dict[str, Any]:
         if not isinstance(value, dict):
@@ -91,12 +85,9 @@ class _File:
 def read_laboratory(folder: Path) -> Laboratory:
     if not (path := folder / LABORATORY_FILE).is_file():
         return Laboratory()
-    content = decode(path.read_bytes())
-    file = _File(content)
-    try:
-        table = file.table(tomllib.loads(content), "", _KEYS)
-    except tomllib.TOMLDecodeError as error:
-        raise Refusal(Notice("laboratory_unreadable", place=Place(LABORATORY_FILE), cause=str(error))) from None
+    content, lines = read_toml(LABORATORY_FILE, decode(path.read_bytes()))
+    file = _File(lines)
+    table = file.table(content, "", _KEYS)
     texts = {key: table[key] for key in TEXTS if key in table}
     texts |= file.table(table.get("statements", {}), "statements", STATEMENTS)
     logo, colour = (file.text(table.get(key, ""), key) for key in ("logo", "colour"))

@@ -179,7 +179,7 @@ def test_each_worksheet_that_fits_is_a_test(tmp_path):
 @pytest.mark.parametrize(
     ("plan", "key"),
     [
-        ("method = ", "map_not_toml"),
+        ("method = ", "not_toml"),
         ("[fields]", "map_without_method"),
         ("method = 'water-content'", "map_reads_nothing"),
         (WATER.replace("determinations", "points"), "map_unknown_key"),

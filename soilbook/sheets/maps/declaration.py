@@ -1,7 +1,6 @@
 """A map file, checked and turned into objects."""
 
 import re
-import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -16,6 +15,7 @@ from soilbook.sheets.labels import SETTINGS, Label, keys_of, read_label, split_u
 from soilbook.sheets.layout import method_named
 from soilbook.sheets.maps.arithmetic import is_arithmetic
 from soilbook.sheets.programmes import PROGRAMME
+from soilbook.sheets.toml_files import read_toml
 from soilbook.sheets.values import check_label
 
 PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
@@ -269,11 +269,9 @@ class _Parser:
 
 def load_map(path: Path) -> Map:
     try:
-        content = tomllib.loads(decode(path.read_bytes()))
+        content, _ = read_toml(path.name, decode(path.read_bytes()))
     except OSError as error:
         raise Refusal("unreadable_file", place=Place(str(path)), cause=error.strerror or str(error)) from None
-    except (ValueError, RecursionError) as error:
-        raise Refusal("map_not_toml", place=Place(path.name), cause=str(error)) from None
     parser = _Parser(path, content)
     top, blocks = parser.top, tuple(parser.blocks())
     if not any(block.leaves() for block in blocks):
