@@ -1,12 +1,11 @@
 """Draws a report's blocks as PDF, Excel and HTML."""
 
-import os
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from soilbook.document.blocks import Report
-from soilbook.notices import Place, Refusal
+from soilbook.notices import Refusal
 from soilbook.saving import save
 
 FORMATS = ("pdf", "xlsx", "html")
