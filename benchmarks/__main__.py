@@ -125,7 +125,7 @@ def long_report(folder: Path) -> Iterator[Line]:
     for size in (1, 10):
         write_programme(folder / str(size) / "p", routine=80 * size, cyclic=20 * size)
         runs.append(soilbook("build", "p", "--format", "pdf", folder=folder / str(size), memory=True))
-    yield Line("PDF of 1,000 sheets; of 100", runs[1].seconds, runs[0].seconds, "s", 12)
+    yield Line("PDF of 1,000 sheets; of 100", runs[1].processor_seconds, runs[0].processor_seconds, "CPU s", 12)
     yield Line("its memory; the limit", runs[1].megabytes, 1500, "MB", 1)
 
 

@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 class Run(NamedTuple):
     seconds: float
-    processor_seconds: float  # for work in one process, which this measures whatever else the machine does
+    processor_seconds: float  # of all its processes; steadier than wall time on a busy machine
     megabytes: float
 
 

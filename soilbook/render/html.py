@@ -3,6 +3,7 @@
 import base64
 import math
 from functools import cache, partial
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -39,11 +40,11 @@ def _strip_lines(strip: Strip, room: float) -> list[list[tuple[Any, Any, float]]
         )
         for label, value in strip.items
     ]
-    count = math.ceil(sum(needs) / room)
+    wanted = math.ceil(sum(needs) / room)
     lines: list[list[int]] = [[]]
     for at, need in enumerate(needs):
         taken = sum(needs[other] for other in lines[-1])
-        if lines[-1] and (taken + need > room or (taken > sum(needs) / count and len(lines) < count)):
+        if lines[-1] and (taken + need > room or (taken > sum(needs) / wanted and len(lines) < wanted)):
             lines.append([])
         lines[-1].append(at)
     spare = [(room - sum(needs[at] for at in line)) / max(len(line), 4) for line in lines]
@@ -67,8 +68,12 @@ def _clipped(text: str, room: float) -> str:
     return " ".join(words)[: int(room / 1.2)]
 
 
+def chart_height(chart: Chart, shrink: float) -> float:
+    return max(chart.height * shrink, min(chart.height, 42))
+
+
 def _picture(lang: str, shrink: float, paged: bool, colour: str, chart: Chart, width: float) -> Markup:
-    svg, height = draw_chart(chart, width, lang, height=max(chart.height * shrink, min(chart.height, 42)))
+    svg, height = draw_chart(chart, width, lang, height=chart_height(chart, shrink))
     if colour:
         svg = svg.replace(f": {look.ACCENT}".encode(), f": {colour}".encode())
     if not paged:
@@ -116,6 +121,7 @@ def fill(template: str, lang: str, *, shrink: float = 1, paged: bool = True, col
         "t": lambda key, **more: say(key, lang, **more),
         "label": lambda key: quantity(key).label(lang),
         "picture": partial(_picture, lang, shrink, paged, colour),
+        "counted": count().__next__,
         "accent": colour or look.ACCENT,
         "band": look.recoloured(colour).get(look.BAND, look.BAND),
     }

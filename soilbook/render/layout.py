@@ -3,13 +3,14 @@
 import contextlib
 import io
 import sys
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
-from soilbook.document.blocks import Part
+from soilbook.document.blocks import Beside, Block, Chart, Grid, Part
 from soilbook.notices import Refusal
 from soilbook.render import look
-from soilbook.render.html import FACES, part_html, style_sheet
+from soilbook.render.html import FACES, chart_height, part_html, style_sheet
 from soilbook.render.plots import load_matplotlib
 
 _INSTALL = {
@@ -19,7 +20,10 @@ _INSTALL = {
 _INSTALL_LINUX = "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
 # A last page that is emptier than this is worth a tighter layout.
 NEARLY_EMPTY = 0.4
-SHRINKS = (0.85, 0.65)
+# The heights that charts are tried at, each with the mm that pages.css then takes off a table's row.
+SHRINKS = {0.85: 0.4, 0.65: 0.9}
+TOP_MARGIN, FOOT_MARGINS = 19, {False: 18, True: 27}  # mm, as in pages.css; deeper for signatures
+MM_PER_PIXEL = 25.4 / 96
 
 
 @cache
@@ -67,16 +71,40 @@ def html_pdf(html: str, colour: str = "") -> bytes:
     return bytes(lay_out(html, colour).write_pdf())
 
 
-def _last_page_filled(document: Any) -> float:
-    page = document.pages[-1]
-    return float(page.anchors["end"][1] / page.height) if "end" in page.anchors else 1.0
+def _lowest(page: Any) -> float:
+    """Where its last block ends, in mm from the top; 0 if none ends on it."""
+    return float(max((box[1] for box in page.anchors.values()), default=0) * MM_PER_PIXEL)
+
+
+def _overflow(document: Any, signed: bool) -> float:
+    """By how many mm, at the least, the content would have to shrink to spare the last page."""
+    before, last = document.pages[-2:]
+    spare = before.height * MM_PER_PIXEL - FOOT_MARGINS[signed] - _lowest(before)
+    return float(_lowest(last) - TOP_MARGIN - spare)
+
+
+def _saving(blocks: Iterable[Block], shrink: float) -> float:
+    """About how much, in mm, a tighter layout saves on some blocks."""
+    total = 0.0
+    for block in blocks:
+        if isinstance(block, Beside):
+            total += max(_saving(stack, shrink) for stack in block.stacks)
+        elif isinstance(block, Chart):
+            total += 1 + block.height - chart_height(block, shrink)
+        else:
+            total += 1 + (SHRINKS[shrink] * (len(block.rows) + 2) if isinstance(block, Grid) else 0)
+    return total
 
 
 def part_pdf(part: Part, lang: str, paper: str, colour: str = "") -> bytes:
     document = lay_out(part_html(part, lang, paper, colour=colour), colour)
     shared = all(page.test for page in part.pages) and len(part.pages) > 1  # they were meant for one page
-    if len(document.pages) > 1 and (shared or _last_page_filled(document) < NEARLY_EMPTY):
-        for shrink in SHRINKS:
+    last = document.pages[-1]
+    if len(document.pages) > 1 and (shared or _lowest(last) < NEARLY_EMPTY * last.height * MM_PER_PIXEL):
+        blocks = [block for page in part.pages for block in page.blocks]
+        overflow = _overflow(document, signed=part.pages[0].signed_by is not None and not shared)
+        # A layout takes long, so one that falls short by a wide margin is not tried.
+        for shrink in (shrink for shrink in SHRINKS if _saving(blocks, shrink) + 10 >= overflow):
             tighter = lay_out(part_html(part, lang, paper, shrink, colour), colour)
             if len(tighter.pages) < len(document.pages):
                 document = tighter
