@@ -12,15 +12,28 @@ from soilbook.methods.index.decisions import Decision, decide
 from soilbook.methods.index.grading import Curve, Point
 from soilbook.methods.index.plasticity import Plasticity, Range, add_plasticity, whole
 from soilbook.methods.index.soil_classes import Soil
-from soilbook.rules import Entry, Finished, Given, Method, NoResult, Notice, Refusal, Sources, Span, Table, Value
+from soilbook.rules import (
+    Entry,
+    Finished,
+    Given,
+    Linked,
+    Method,
+    NoResult,
+    Notice,
+    Refusal,
+    Sources,
+    Span,
+    Table,
+    Value,
+)
 
 SOURCES = "sources"
 GRADING_METHODS, LIMIT_METHODS = ("particle-size", "grading-band"), ("atterberg-limits",)
 LIMITS = ("liquid_limit", "plastic_limit", "oven_dried_liquid_limit")
 COEFFICIENTS = ("uniformity_coefficient", "curvature_coefficient")
 # In mm.
-LARGEST_SIZE, GRAVEL_SIZE = 75.0, 4.75
-SIEVES = {"passing_2_mm": 2.0, "passing_425_um": 0.425, "passing_80_um": 0.080, "fines_content": 0.075}
+LARGEST_SIZE, GRAVEL_SIZE, FINES_SIZE = 75.0, 4.75, 0.075
+SIEVES = {"passing_2_mm": 2.0, "passing_425_um": 0.425, "passing_80_um": 0.080, "fines_content": FINES_SIZE}
 ANY_SHARE = Range(0, 100)
 
 method = Method(
@@ -55,6 +68,11 @@ def source_tests(sources: Sources) -> tuple[Finished | None, ...]:
     )
 
 
+def _same_sieve(size: float, other: float) -> bool:
+    """The No. 200 and No. 4 sieves are also quoted as 0.074 and 4.76 mm."""
+    return isclose(size, other, rel_tol=0.015)
+
+
 class Grading(NamedTuple):
     """What a grading test says of the soil that passes 75 mm."""
 
@@ -63,8 +81,7 @@ class Grading(NamedTuple):
     oversize: float
 
     def passing(self, size: float) -> Range:
-        # The No. 200 and No. 4 sieves are also quoted as 0.074 and 4.76 mm.
-        found = next((it.percent for it in self.stated if isclose(it.size, size, rel_tol=0.015)), None)
+        found = next((it.percent for it in self.stated if _same_sieve(it.size, size)), None)
         if found is None and self.curve:
             found = self.curve.passing(size)
         points = [*self.stated, *(self.curve.points if self.curve else ())]
@@ -314,3 +331,18 @@ method.error(grading.sizes_out_of_order)
 def oversize(graded: Grading) -> Iterator[Notice]:
     if graded.oversize:
         yield Notice("rescaled_to_75_mm", share=graded.oversize)
+
+
+def _add_boundary_check(key: str, **boundaries: float) -> None:
+    def parted_elsewhere(source: Linked) -> Iterator[Notice]:
+        """A link brings the test's own fraction, which BS and BNQ part at other sizes."""
+        for boundary, size in boundaries.items():
+            if (own := source.number(boundary)) > 0 and not _same_sieve(own, size):
+                yield Notice("linked_at_other_size", at=key, key=key, test=source.test, own=own, size=size)
+
+    method.warning(parted_elsewhere, using={"source": key})
+
+
+_add_boundary_check("gravel_content", gravel_size=GRAVEL_SIZE)
+_add_boundary_check("sand_content", gravel_size=GRAVEL_SIZE, fines_size=FINES_SIZE)
+_add_boundary_check("fines_content", fines_size=FINES_SIZE)
