@@ -246,3 +246,11 @@ def test_a_size_read_from_a_curve_gives_its_percentage_back(percents, wanted):
     assert (size is not None) == (min(percents) <= wanted <= max(percents))
     if size is not None:
         assert curve.passing(size) == pytest.approx(wanted, abs=1e-6)
+
+
+def test_sedimentation_after_a_split_never_takes_the_whole_specimens_mass():
+    top = TOP + "dry mass (g),2000\nsplit size (mm),2\nhydrometer,152H\nspecific gravity,2.65\n"
+    tables = RETAINED + "19,0\n2,400\n\n" + READINGS + "2,20,40,5\n"
+    assert analyse(top + tables).error.key == "no_sedimented_mass"
+    weighed = analyse(top + "subsample dry mass (g),50\n" + tables)
+    assert passing(weighed, "hydrometer") == pytest.approx([80 * 35 / 50])

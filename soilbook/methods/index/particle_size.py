@@ -147,9 +147,12 @@ def shares_specimen(
     hydrometer_wet_mass: Value | None = None,
     hydrometer_top_size: Value | None = None,
     split_size: Value = 0.0,
+    subsample_dry_mass: Value | None = None,
 ) -> bool | None:
+    """After a split, the whole specimen's mass cannot stand in for the subsample's."""
     own_top_size = hydrometer_top_size is not None and not isclose(hydrometer_top_size, split_size)
-    return None if own_top_size or hydrometer_wet_mass is not None else True
+    unweighed = split_size > 0 and subsample_dry_mass is None
+    return None if own_top_size or unweighed or hydrometer_wet_mass is not None else True
 
 
 @method.working
