@@ -88,3 +88,11 @@ def test_errors():
     assert proctor(PARABOLA, "specific gravity,1.8").error.key == "denser_than_grains"
     assert proctor([(8, 1700), (10, 1850), (10, 1800), (14, 1700)]).error.key == "same_water_content"
     assert proctor(PARABOLA, "rammer mass,2.5").error.key == "unit_required"
+
+
+def test_an_entered_peak_has_to_be_a_possible_state():
+    """Synthetic. At 14 % of water, grains of 2.65 are saturated at 1933 kg/m3."""
+    sheet = "method,compaction\nspecific gravity,2.65\noptimum water content (%),14\nmax dry density (kg/m3),"
+    assert warnings(analyse(sheet + "1925")) == set()
+    assert warnings(analyse(sheet + "1940")) == {"peak_beyond_saturation"}
+    assert analyse(sheet + "2700").error.key == "denser_than_grains"

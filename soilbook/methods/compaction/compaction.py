@@ -183,6 +183,18 @@ def denser_than_grains(void_ratio: Value, dry_density: Value, specific_gravity: 
         yield Notice("denser_than_grains", at="mould_and_soil_mass")
 
 
+@method.error(using={**AT_PEAK, "void_ratio": "void_ratio_at_optimum"})
+def peak_denser_than_grains(void_ratio: Value, dry_density: Value, specific_gravity: Value) -> Iterator[Notice]:
+    if void_ratio <= 0:
+        yield Notice("denser_than_grains", at="max_dry_density")
+
+
+@method.warning
+def peak_beyond_saturation(saturation_at_optimum: Value) -> Iterator[Notice]:
+    if saturation_at_optimum > 100:
+        yield Notice("peak_beyond_saturation", at="max_dry_density")
+
+
 @method.warning
 def no_peak(points: Table, computed_peak: tuple[float, float] | None = None) -> Iterator[Notice]:
     if computed_peak is None:
