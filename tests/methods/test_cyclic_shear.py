@@ -81,6 +81,11 @@ def test_the_nominal_strain_serves_only_without_a_record():
     )
 
 
+def test_a_triaxial_nominal_strain_is_axial():
+    result = specimen({"displacement amplitude (mm)": 0.1, "shear mode": "triaxial"})
+    assert result.get("shear_strain_amplitude") == pytest.approx(1.5 * 100 * 0.1 / 25)
+
+
 def test_a_typed_run_out_becomes_a_bound():
     assert specimen({"liquefied": "no", "cycles applied": 50}).get("cycles_to_liquefaction") == Span(low=50)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from soilbook.methods.cyclic import criteria, loops
-from soilbook.methods.cyclic.channels import CHANNELS, SHEAR_MODES, Signals, read_signals, shear_mode_of
+from soilbook.methods.cyclic.channels import CHANNELS, SHEAR_MODES, TRIAXIAL, Signals, read_signals, shear_mode_of
 from soilbook.methods.cyclic.counting import Samples, at_rows, count_cycles, rows_reaching
 from soilbook.methods.cyclic.criteria import Ending, Slope, despiked, first_reaching
 from soilbook.methods.cyclic.loops import History
@@ -242,8 +242,11 @@ def unrecorded(record: Record | None = None) -> bool | None:
 
 
 @method.formula(gives="shear_strain_amplitude", fallback=True)
-def strain_taken_as_nominal(nominal_strain_amplitude: Value, unrecorded: bool) -> Value:
-    return nominal_strain_amplitude
+def strain_taken_as_nominal(nominal_strain_amplitude: Value, unrecorded: bool, shear_mode: str = "") -> Value:
+    """A triaxial ram's displacement gives an axial strain."""
+    return (
+        loops.SHEAR_PER_AXIAL_STRAIN * nominal_strain_amplitude if shear_mode == TRIAXIAL else nominal_strain_amplitude
+    )
 
 
 @method.warning
