@@ -88,3 +88,9 @@ def test_errors(text, error):
         "UNLOADED": "method,oedometer\ntime (min),dial reading (mm)\n0,0\n1,1",
     }
     assert analyse(text, **others).error.key == error
+
+
+@pytest.mark.parametrize(("height", "warned"), [("", False), ("specimen height (mm),40\n", True)])
+def test_a_source_of_another_height_is_warned_about(height, warned):
+    text = f"method,creep-forecast\n{height}source test,OED-SERIES\n" + TABLE + "100,10,1.156\n" + SOON
+    assert ("creep_source_other_height" in warnings(analyse(text, SERIES=SERIES))) == warned

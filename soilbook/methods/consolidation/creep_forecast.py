@@ -231,6 +231,13 @@ def beyond_the_voids(void_ratio: Value) -> Iterator[Notice]:
         yield Notice("creep_reading_beyond_voids", at="compression")
 
 
+@method.warning(table="sources")
+def other_height(source_test: Value, specimen_height: Value) -> Iterator[Notice]:
+    """Compressions are joined in mm, so they stand for strains of one height only."""
+    if abs((own := source_test.number("specimen_height")) / specimen_height - 1) > 0.02:
+        yield Notice("creep_source_other_height", at="source_test", test=source_test.test, own=own)
+
+
 @method.warning(table=LINES)
 def doubtful_line(
     vertical_stress: Value, fit_from: Value, fitted: Readings | None = None, creep_slope: Value | None = None
