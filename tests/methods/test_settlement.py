@@ -213,3 +213,13 @@ def test_errors(load, layer, more, error):
 )
 def test_warnings(load, layers, expected):
     assert warnings(settle(load, *layers)) == expected
+
+
+@pytest.mark.parametrize(("upper", "lower", "noted"), [("yes", "", True), ("", "yes", False), ("", "", False)])
+def test_a_reader_is_told_when_an_excluded_layer_lets_others_move_up(upper, lower, noted):
+    result = analyse(
+        "method,settlement\nshape,uniform\npressure (kPa),50\n"
+        "thickness (m),unit weight (kN/m3),volume compressibility (1/MPa),excluded\n"
+        f"2,18,0.1,{upper}\n4,18,0.5,{lower}\n"
+    )
+    assert ("excluded_layer_removed" in {note.key for note in result.notes}) == noted

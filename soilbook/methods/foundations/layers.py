@@ -278,6 +278,11 @@ def stress_goes_deeper(
         yield Notice("stress_goes_deeper", share=share)
 
 
+def layers_left_out(layers: Table) -> Iterator[Notice]:
+    if layers.used[np.argmin(layers.used) :].any() and not layers.used.all():
+        yield Notice("excluded_layer_removed")
+
+
 def add_layers(method: Method) -> None:
     each = {"table": LAYERS, "each": True}
     method.working(ground)
@@ -300,3 +305,4 @@ def add_layers(method: Method) -> None:
     for check in (underconsolidated, stiffer_when_virgin, large_strain):
         method.warning(check, table=LAYERS)
     method.warning(stress_goes_deeper)
+    method.note(layers_left_out)
