@@ -155,3 +155,12 @@ def test_enschede_shear_box_records():
     envelope = tests["ENSCHEDE-ENVELOPE"]
     assert (envelope.get("friction_angle"), envelope.get("cohesion")) == pytest.approx((35.9, 25.8), abs=0.05)
     assert envelope.get("friction_angle", "fits", 0) == pytest.approx(39.8, abs=0.05)
+
+
+def test_the_machine_setting_times_the_failure_of_untimed_readings():
+    result = analyse(
+        "method,direct-shear\nnormal stress,100\nmachine rate,0.5\ntime to 50 percent,1\n"
+        "horizontal displacement,shear stress\n1,40\n2,60\n3,55\n"
+    )
+    assert result.get("time_to_failure") == pytest.approx(2 / 0.5)
+    assert "sheared_too_fast" in warnings(result)

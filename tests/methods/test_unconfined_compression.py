@@ -50,3 +50,8 @@ def test_a_squat_specimen_is_allowed_outside_astm():
     squat = "specimen diameter,52\nspecimen height,100\n"
     assert warnings(unconfined(squat)) == {"odd_slenderness"}
     assert warnings(unconfined(squat + "standard,ISO 17892-7\n")) == set()
+
+
+def test_friction_cannot_be_taken_off_a_stress():
+    stresses = "axial strain,deviator stress\n1,50\n4,90\n6,80\n"
+    assert warnings(unconfined(CYLINDER + "friction force,5\n", stresses)) == {"correction_not_applied"}

@@ -14,6 +14,7 @@ from soilbook.methods.strength.readings import (
     Position,
     add_ring,
     add_source,
+    friction_not_taken_off,
     read_channels,
     specific_gravity,
 )
@@ -333,6 +334,9 @@ def time_at_steady_rate(displacement_at_peak: Value, displacement_rate: Value) -
     return displacement_at_peak / displacement_rate
 
 
+method.formula(time_at_steady_rate, gives="time_to_failure", using={"displacement_rate": "machine_rate"}, fallback=True)
+
+
 # Checks
 
 
@@ -461,10 +465,7 @@ def perhaps_undrained(time_to_failure: Value, time_to_50_percent: Value) -> Iter
         yield Notice("sheared_too_fast", at="time_to_50_percent", least=50 * time_to_50_percent)
 
 
-@method.warning(when={"load_source": "shear_stress"})
-def friction_not_taken_off(friction_force: Value) -> Iterator[Notice]:
-    if friction_force:
-        yield Notice("correction_not_applied", at="friction_force", key="friction_force")
+method.warning(friction_not_taken_off, when={"load_source": "shear_stress"})
 
 
 @method.note

@@ -73,6 +73,11 @@ def add_ring(method: Method, gives: str) -> None:
     method.error(uncalibrated, over=READINGS)
 
 
+def friction_not_taken_off(friction_force: Value) -> Iterator[Notice]:
+    if friction_force:
+        yield Notice("correction_not_applied", at="friction_force", key="friction_force")
+
+
 def specific_gravity(particle_density: Value) -> Value:
     return particle_density / KG_M3_PER_G_CM3
 

@@ -7,7 +7,7 @@ import numpy as np
 from soilbook.methods.constants import KPA_PER_N_CM2
 from soilbook.methods.strength import compression
 from soilbook.methods.strength.compression import SPECIMEN, STRAINS, Failure
-from soilbook.methods.strength.readings import NOISE, READINGS, RING, add_source, read_channels
+from soilbook.methods.strength.readings import NOISE, READINGS, RING, add_source, friction_not_taken_off, read_channels
 from soilbook.rules import Column, Field, Finished, Method, Notice, Record, Table, Value
 
 LOADS = ("deviator_stress", "axial_stress", "axial_force", "ring_reading")
@@ -100,3 +100,6 @@ def slim_specimen(specimen_diameter: Value) -> Iterator[Notice]:
 def odd_rate(strain_rate: Value) -> Iterator[Notice]:
     if not 0.5 - NOISE <= strain_rate <= 2 + NOISE:
         yield Notice("odd_strain_rate")
+
+
+method.warning(friction_not_taken_off, when={"load_source": ("deviator_stress", "axial_stress")})
