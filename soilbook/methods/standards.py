@@ -8,7 +8,7 @@ ASTM, BS, BNQ = "ASTM", "BS", "BNQ"
 _NAMES = {
     ASTM: r"ASTM|AASHTO",
     BNQ: r"BNQ|NQ|LC ?\d",
-    BS: r"BS|ISO|EN(?![A-Z])|NF|DIN|NEN",
+    BS: r"BS|ISO|EN[ -]?\d|NF|DIN|NEN",
 }
 
 
