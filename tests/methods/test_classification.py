@@ -201,4 +201,4 @@ def test_leaving_figures_out_never_loses_the_true_class(soil, data):
 @pytest.mark.parametrize(("standard", "warned"), [("BS 1377-2", True), ("BNQ 2501-025", True), ("ASTM D6913", False)])
 def test_a_linked_fraction_that_is_parted_at_another_size_is_warned_about(key, standard, warned):
     curve = PASSING.replace("\n", f"\nstandard,{standard}\n", 1) + "20,100\n4.75,90\n2,70\n0.075,51\n0.063,45\n"
-    assert ("linked_at_other_size" in warnings(analyse(f"{TOP}{key},@PS\n", PS=curve))) == warned
+    assert ("linked_at_other_size" in warnings(analyse(f"{TOP}{key},PS\n", PS=curve))) == warned

@@ -190,8 +190,9 @@ def peak_denser_than_grains(void_ratio: Value, dry_density: Value, specific_grav
 
 
 @method.warning
-def peak_beyond_saturation(saturation_at_optimum: Value) -> Iterator[Notice]:
-    if saturation_at_optimum > 100:
+def peak_beyond_saturation(saturation_at_optimum: Value, points: Table | None = None) -> Iterator[Notice]:
+    """Unless a point has already said so."""
+    if saturation_at_optimum > 100 and not (points and np.any(points["degree_of_saturation"][points.used] > 100)):
         yield Notice("peak_beyond_saturation", at="max_dry_density")
 
 
