@@ -62,7 +62,7 @@ def analyse_paths(paths: Paths, catalogue: Path, maps: Paths = ()) -> tuple[Batc
             stores.append(Store(catalogue))
         return stores[0].sheet(test) if stores else None
 
-    analyser = Analyser([*batch.tests, *batch.linked], elsewhere)
+    analyser = Analyser([*batch.tests, *batch.linked], elsewhere, lambda test: stores[0].retest_of(test))
     try:
         return batch, [analyser.result(sheet) for sheet in batch.tests]
     finally:

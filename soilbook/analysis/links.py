@@ -11,11 +11,19 @@ LONGEST_CHAIN = 40
 
 
 class Analyser:
-    """Holds each test's result once. `elsewhere` finds the sheets that were not handed over, in a catalogue say."""
+    """Holds each test's result once.
 
-    def __init__(self, sheets: Iterable[Sheet] = (), elsewhere: Callable[[TestId], Sheet | None] | None = None) -> None:
+    For a test that was not handed over, `elsewhere` finds the sheet (in a catalogue, say) and `retest_of` a retest.
+    """
+
+    def __init__(
+        self,
+        sheets: Iterable[Sheet] = (),
+        elsewhere: Callable[[TestId], Sheet | None] = lambda _: None,
+        retest_of: Callable[[TestId], str] = lambda _: "",
+    ) -> None:
         self._sheets: dict[TestId, Sheet | None] = {sheet.id: sheet for sheet in sheets}
-        self._elsewhere = elsewhere
+        self._elsewhere, self._retest_of = elsewhere, retest_of
         self._results: dict[TestId, Result] = {}
         self._chain: list[TestId] = []
         self._loops: dict[TestId, str] = {}
@@ -27,7 +35,9 @@ class Analyser:
 
     def sheet(self, test: TestId) -> Sheet | None:
         if test not in self._sheets:
-            self._sheets[test] = self._elsewhere(test) if self._elsewhere else None
+            self._sheets[test] = self._elsewhere(test)
+            if self._sheets[test] and test not in self._replaced:
+                self._replaced[test] = self._retest_of(test)
         return self._sheets[test]
 
     def replaced_by(self, sheet: Sheet) -> str:

@@ -123,8 +123,7 @@ def _store_batch(store: Store, batch: Batch, defaults: Defaults, outcome: Import
         revisions.set_programme_files(store, name, files)
     named, linked = (prevailing(store, some, outcome.errors) for some in (batch.tests, batch.linked))
     sheets = [*map(defaults.settle, named), *(defaults.settle(it, named=False) for it in linked)]
-    touched = {sheet.id for sheet in sheets if _store_sheet(store, sheet, batch, outcome)}
-    return touched | {(it.programme, it.text("replaces")) for it in sheets if it.id in touched and it.text("replaces")}
+    return {sheet.id for sheet in sheets if _store_sheet(store, sheet, batch, outcome)}
 
 
 def import_batch(

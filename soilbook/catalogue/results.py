@@ -76,9 +76,18 @@ def _store_result(store: Store, result: Result) -> None:
     )
 
 
+def _ever_replaced(store: Store, test: TestId) -> set[TestId]:
+    sql = """SELECT sheet FROM revisions WHERE programme = ? AND test = ? AND instr(sheet, '"replaces"')"""
+    names = {store.load(*test, text).text("replaces") for (text,) in store.execute(sql, test)}
+    return {(test[0], name) for name in names if name}
+
+
 def outdate(store: Store, tests: Iterable[TestId]) -> set[TestId]:
     """Mark tests, and all that depends on them, as needing analysis. Returns the dependants."""
     changed = set(tests)
+    # A retest warns if its test is missing, and a test that links to a replaced one warns of that.
+    store.connection.executemany("UPDATE tests SET analysed_by = '' WHERE programme = ? AND replaces = ?", changed)
+    changed |= {replaced for test in changed for replaced in _ever_replaced(store, test)}
     found, waiting = set(changed), list(changed)
     while waiting:
         test = waiting.pop()

@@ -91,9 +91,13 @@ class Store:
         row = self.execute(f"{_CURRENT_SHEETS} AND test = ?", test).fetchone()
         return self.load(*row) if row else None
 
+    def retest_of(self, test: TestId) -> str:
+        row = self.execute("SELECT replaced_by FROM current_tests WHERE programme = ? AND test = ?", test).fetchone()
+        return (row and row[0]) or ""
+
     def analyser(self, sheets: Iterable[Sheet] = ()) -> Analyser:
         """One that finds in the catalogue whatever these sheets link to."""
-        return Analyser(sheets, self.sheet)
+        return Analyser(sheets, self.sheet, self.retest_of)
 
     def check_programme(self, name: str) -> None:
         if not self.execute("SELECT 1 FROM programmes WHERE programme = ?", [name]).fetchone():
