@@ -1,7 +1,7 @@
 """Issues a client report: draws it once, and freezes it in the catalogue."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -9,6 +9,7 @@ from pathlib import Path
 from soilbook import jobs
 from soilbook.catalogue import Selection, Store, issues
 from soilbook.catalogue.issues import Issue
+from soilbook.catalogue.selection import Exactly
 from soilbook.document.blocks import Report
 from soilbook.document.client.changes import values_of
 from soilbook.document.client.letter import Letter
@@ -21,9 +22,6 @@ from soilbook.sheets import Sheet
 from soilbook.sheets.laboratory import read_laboratory
 
 LONGEST_NUMBER = 40  # it has to fit the foot of a page
-
-# Makes one more file for an issue, and gives its suffix (`ags`) and content. `report.results` holds the tests.
-Extra = Callable[[Store, Report, Issue], tuple[str, bytes]]
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ class Request:
     lang: str = ""
     paper: str = ""
     forms: Sequence[str] = ("pdf", "xlsx")
-    extras: Sequence[Extra] = ()
+    ags: bool = False  # the same tests as AGS4 too
 
 
 @dataclass(frozen=True)
@@ -48,12 +46,10 @@ class Issued:
     missing: list[Notice]  # what it lacks, none of which stops it
     files: Mapping[str, bytes]  # by name; none after a dry run
 
-
-class _Exactly(Selection):
-    """`tests` are ids, not patterns."""
-
-    def holds(self, sheet: Sheet, store: Store | None = None) -> bool:
-        return sheet.test in self.tests
+    @property
+    def warnings(self) -> list[Notice]:
+        """The client's pages leave the tests' warnings out, so this is the last place to see them."""
+        return [*(notice for result in self.report.results.values() for notice in result.warnings), *self.missing]
 
 
 def _line(text: str) -> str:
@@ -109,7 +105,7 @@ def _prepared(store: Store, request: Request) -> Issued:
     issue, sheets = _next_issue(store, request), store.sheets(request.programme)
     chosen = _chosen(store, request, issue, sheets)
     options = {"recipe": request.recipe or "client", "lang": issue.language, "paper": issue.paper}
-    report = compose(store, programme.name, selection=_Exactly(tests=tuple(chosen)), **options)
+    report = compose(store, programme.name, selection=Exactly(tests=tuple(chosen)), **options)
     if not report.for_client:
         raise Refusal("recipe_not_for_client", name=request.recipe)
     issue = replace(issue, language=report.lang, values=values_of(report, programme))
@@ -124,32 +120,32 @@ def _prepared(store: Store, request: Request) -> Issued:
     return Issued(issue, report, missing, {})
 
 
+def _as_ags(store: Store, report: Report, issue: Issue) -> tuple[bytes, list[Notice]]:
+    """The same tests under the issue's revision and date, and what AGS has no place for."""
+    from soilbook.render.ags import export_ags
+
+    tests = Exactly(tests=tuple(test for programme, test in report.results if programme == issue.programme))
+    transmission = {"issue": str(issue.revision), "status": "Final"}
+    exported = export_ags(store, issue.programme, tests, date=date.fromisoformat(issue.issued), **transmission)
+    return exported.content, exported.left_out
+
+
 def issue_report(store: Store, request: Request, *, dry_run: bool = False, progress: Progress | None = None) -> Issued:
     """Nothing is frozen unless every file could be made."""
     with jobs.reading(store):
         issued = _prepared(store, request)
+        issue, report, contents = issued.issue, issued.report, {}
+        if request.ags:
+            contents["ags"], left_out = _as_ags(store, report, issue)
+            issued = replace(issued, missing=[*issued.missing, *left_out])
         if dry_run:
             return issued
-        issue, report = issued.issue, issued.report
         tests = issues.resting_on(store, report.results.values())
-        contents = dict(extra(store, report, issue) for extra in request.extras)
         contents |= {form: draw(report, form, progress) for form in request.forms}
     stem = file_name(f"{issue.programme}-{issue.number}-rev{issue.revision}")
     files = {f"{stem}.{suffix}": content for suffix, content in sorted(contents.items())}
     issues.freeze(store, issue, files, tests)
     return replace(issued, files=files)
-
-
-def ags_file(store: Store, report: Report, issue: Issue, left_out: list[Notice] | None = None) -> tuple[str, bytes]:
-    """An `Extra`: the same tests as AGS4, under the issue's revision and date. It adds to `left_out` what it lacks."""
-    from soilbook.render.ags import export_ags
-
-    tests = _Exactly(tests=tuple(test for programme, test in report.results if programme == issue.programme))
-    transmission = {"issue": str(issue.revision), "status": "Final"}
-    exported = export_ags(store, issue.programme, tests, date=date.fromisoformat(issue.issued), **transmission)
-    if left_out is not None:
-        left_out += exported.left_out
-    return "ags", exported.content
 
 
 def save_files(files: Mapping[str, bytes], out: Path) -> list[Path]:

@@ -240,16 +240,21 @@ def test_a_slip_is_refused_with_its_remedy(lab, command, text):
     assert len(reports()) == 1
 
 
-def test_an_issue_holds_extra_files_and_is_frozen_only_if_all_are_made(lab):
-    def listed(store, report, issue):
-        return "txt", " ".join([issue.number, *(test for _, test in report.results)]).encode()
-
-    def broken(store, report, issue):
+def test_an_issue_is_frozen_only_if_all_its_files_are_made(lab, monkeypatch):
+    def broken(*_):
         raise Refusal("no_authoriser")
 
     with closing(Store(Path("soilbook.db"))) as store:
-        with pytest.raises(Refusal):
-            issue_report(store, Request("job", "R1", "M", forms=["html"], extras=[listed, broken]))
-        issue_report(store, Request("job", "R1", "M", forms=["html"], extras=[listed]))
+        with monkeypatch.context() as patch, pytest.raises(Refusal):
+            patch.setattr("soilbook.issuing.draw", broken)
+            issue_report(store, Request("job", "R1", "M", forms=["html"], ags=True))
+        issue_report(store, Request("job", "R1", "M", forms=["html"], ags=True))
     run("reprint", "R1")
-    assert Path("out/job-R1-rev1.txt").read_text() == "R1 W1 W2"
+    assert sorted(path.name for path in Path("out").glob("job-R1*")) == ["job-R1-rev1.ags", "job-R1-rev1.html"]
+
+
+def test_a_dry_run_says_what_the_ags_file_would_leave_out(lab):
+    write(Path(), {"job/MB.csv": "method,methylene-blue\nsample,S1\ndry mass (g),120\ndye volume (cm3),45"})
+    run("import", "job")
+    outcome = run("issue", "job", "--number", "R1", "--authorised-by", "M", "--ags", "--dry-run")
+    assert "(methylene-blue): MB" in outcome.stderr

@@ -93,3 +93,10 @@ class Selection:
             more = compiled(condition)
             return f"{text} AND {more.text}", [*parameters, *more.parameters]
         return text, parameters
+
+
+class Exactly(Selection):
+    """For `holds`, `tests` are ids and not patterns."""
+
+    def holds(self, sheet: Sheet, store: Store | None = None) -> bool:
+        return sheet.test in self.tests

@@ -27,20 +27,15 @@ def _request() -> issuing.Request:
         selection=reports.selection(),
         not_yet_issued="not_yet_issued" in request.form,
         forms=[form for form in forms if form != reports.AGS],
-        extras=[issuing.ags_file] if reports.AGS in forms else [],
+        ags=reports.AGS in forms,
         **reports.options(),
     )
-
-
-def _warnings(issued: issuing.Issued) -> list[Notice]:
-    """The client's pages leave the tests' warnings out, so this is the last place to see them."""
-    return [*issued.missing, *(notice for result in issued.report.results.values() for notice in result.warnings)]
 
 
 @blueprint.post("/issue/check")
 def check() -> dict[str, Any]:
     issued = issuing.issue_report(store(), _request(), dry_run=True)
-    return {"html": render_template("issue-check.html", issued=issued, warnings=map(in_words, _warnings(issued)))}
+    return {"html": render_template("issue-check.html", issued=issued, warnings=map(in_words, issued.warnings))}
 
 
 @blueprint.post("/issue")
@@ -50,7 +45,7 @@ def freeze() -> dict[str, Any]:
     def work(store: Store, task: Task) -> None:
         issued = issuing.issue_report(store, asked, progress=task.progress)
         task.notices.append(("good", Notice("web_issued", number=issued.issue.number, revision=issued.issue.revision)))
-        task.notices += [("warning", notice) for notice in _warnings(issued)]
+        task.notices += [("warning", notice) for notice in issued.warnings]
         task.keep(issued.files)
 
     return reports.started(asked.programme, work)

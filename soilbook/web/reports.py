@@ -8,6 +8,7 @@ from flask import Blueprint, Response, abort, render_template, request, send_fil
 from soilbook import jobs
 from soilbook.catalogue import Selection, Store, issues, overview
 from soilbook.catalogue.queries import listing
+from soilbook.catalogue.selection import Exactly
 from soilbook.document.recipes import shipped_recipes
 from soilbook.glossary import LANGUAGES
 from soilbook.notices import Refusal
@@ -40,7 +41,7 @@ def selection() -> Selection:
         return Selection()
     if not (tests := request.form.getlist("test")):
         raise Refusal("nothing_to_report", programme=request.args["programme"])
-    return Selection(tests=tuple(tests))
+    return Exactly(tests=tuple(tests))
 
 
 def formats() -> list[str]:

@@ -1,4 +1,3 @@
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +21,7 @@ from soilbook.cli import options
 @options.out
 @options.selecting("method", "sample", "test")
 @options.db
-def command(dry_run: bool, ags: bool, out: Path, db: str | None, **flags: Any) -> None:
+def command(dry_run: bool, out: Path, db: str | None, **flags: Any) -> None:
     """Issue a client report, and freeze it in the catalogue.
 
     Give the same number again, with --reason, for a revision. `soilbook reprint` gets any issue's files back.
@@ -30,18 +29,13 @@ def command(dry_run: bool, ags: bool, out: Path, db: str | None, **flags: Any) -
     from soilbook import issuing, jobs
     from soilbook.cli import steps
     from soilbook.cli.output import inform, progress_bar
-    from soilbook.notices import Notice
 
     selection = options.selection_of(flags)
-    left_out: list[Notice] = []
-    flags["extras"] = [partial(issuing.ags_file, left_out=left_out)] if ags else []
     request = issuing.Request(selection=selection, **{name: it for name, it in flags.items() if it is not None})
     with jobs.existing(db) as store, progress_bar(request.programme) as progress:
         issued = issuing.issue_report(store, request, dry_run=dry_run, progress=progress)
     issue, results = issued.issue, issued.report.results.values()
-    # The client's pages leave the tests' warnings out, so this is the last place to see them.
-    warnings = [*(notice for result in results for notice in result.warnings), *issued.missing, *left_out]
-    steps.tell_all([], [(issue.programme, notice) for notice in warnings], several=False)
+    steps.tell_all([], [(issue.programme, notice) for notice in issued.warnings], several=False)
     tests = "1 test" if len(results) == 1 else f"{len(results)} tests"
     inform(f"{'Would issue' if dry_run else 'Issued'} report {issue.number}, revision {issue.revision}: {tests}.")
     for path in issuing.save_files(issued.files, out):
