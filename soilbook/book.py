@@ -166,4 +166,5 @@ class Catalogue:
         selection = Selection(methods=_names(method), samples=_names(sample), tests=_names(test))
         options: dict[str, Any] = {"lang": lang and _one_of(lang, LANGUAGES), "paper": _one_of(paper, ("a4", "letter"))}
         report = jobs.compose_report(self._store, programme, selection, recipe=os.fspath(recipe), **options)
+        _pass_on([], (result.error for result in report.results.values() if result.error))
         return write_report(report, forms, Path(out))

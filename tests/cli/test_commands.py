@@ -139,3 +139,6 @@ def test_the_python_interface(job):
     write(job, {"W.csv": "method,water-content\nwater content,-1"})
     with pytest.warns(soilbook.SheetWarning, match="W.csv:2:B"):
         assert set(soilbook.analyse(job).test) == {"GS", "MP"}
+    run("import", job, "--db", "lab.db", status=1)
+    with soilbook.Catalogue("lab.db") as book, pytest.warns(soilbook.SheetWarning, match="W.csv:2:B"):
+        book.report("job", format="html")
