@@ -63,15 +63,9 @@ def programme_values(sheet: Sheet) -> dict[tuple[str, str], object]:
     return {(sample, key): cell.value for sample, row in rows.items() for key, cell in row.items()}
 
 
-def programme_sheets(store: Store, name: str) -> dict[str, Sheet]:
-    """The latest from each path. Where two differ, the later here wins."""
-    latest = "SELECT path, sheet, max(revision) AS last FROM programme_sheets WHERE programme = ? GROUP BY path"
-    return {path: store.load(name, "", text) for path, text, _ in store.execute(f"{latest} ORDER BY last", [name])}
-
-
 def overridden(store: Store, sheet: Sheet) -> list[Notice]:
     """Warnings for the values typed in the browser that this programme sheet, not yet stored, will replace."""
-    sheets = programme_sheets(store, sheet.programme)
+    sheets = store.programme_sheets(sheet.programme)
     known = sheet.path in sheets and sheets[sheet.path].digest() == sheet.digest()
     if BROWSER not in sheets or known or sheet.path == BROWSER:
         return []

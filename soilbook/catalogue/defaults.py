@@ -18,11 +18,7 @@ class Defaults:
 
     def _of_programme(self, name: str) -> Row:
         if name not in self._programmes:
-            latest = (
-                "SELECT sheet, max(revision) AS last FROM programme_sheets WHERE programme = ?"
-                " GROUP BY path ORDER BY last"
-            )
-            sheets = [self._store.load(name, "", text) for text, _ in self._store.execute(latest, [name])]
+            sheets = self._store.programme_sheets(name).values()
             self._programmes[name] = {key: cell for sheet in sheets for key, cell in sheet.defaults.items()}
         return self._programmes[name]
 

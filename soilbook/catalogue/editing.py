@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from soilbook.catalogue.conflicts import programme_sheets, programme_values, same_but_for
+from soilbook.catalogue.conflicts import programme_values, same_but_for
 from soilbook.catalogue.importing import Imported, import_batch
 from soilbook.catalogue.store import Store
 from soilbook.notices import Place, Refusal
@@ -70,7 +70,7 @@ def programme_as_sheet(store: Store, name: str) -> Sheet:
     fields: Row = {}
     place = Place(BROWSER)
     samples = {sample: {"sample": Cell(sample, place)} for sample in store.programme(name).samples}
-    for sheet in programme_sheets(store, name).values():
+    for sheet in store.programme_sheets(name).values():
         fields |= sheet.fields
         for row in sheet.tables.get("samples", []):
             samples[str(row["sample"].value)] |= row
@@ -79,7 +79,7 @@ def programme_as_sheet(store: Store, name: str) -> Sheet:
 
 def programme_edit(store: Store, sheet: Sheet) -> Sheet:
     """What a programme's form says beyond its files, so that they go on deciding the rest."""
-    files = [it for path, it in programme_sheets(store, sheet.programme).items() if path != BROWSER]
+    files = [it for path, it in store.programme_sheets(sheet.programme).items() if path != BROWSER]
     filed = {at: value for file in files for at, value in programme_values(file).items()}
     typed = programme_values(sheet)
     for file in files:

@@ -96,11 +96,9 @@ def _values(row: Row) -> dict[str, Any]:
 
 def _index_programme(store: Store, name: str) -> None:
     """Its row, samples and tags, from the latest sheet of each folder. Where two differ, the later wins."""
-    latest = "SELECT sheet, max(revision) AS last FROM programme_sheets WHERE programme = ? GROUP BY path ORDER BY last"
     fields: dict[str, Any] = {}
     samples: dict[str, dict[str, Any]] = {}
-    for text, _ in store.execute(latest, [name]).fetchall():
-        sheet = store.load(name, "", text)
+    for sheet in store.programme_sheets(name).values():
         fields |= _values(sheet.fields) | {TAG_PREFIX + tag: value for tag, value in _values(sheet.tags).items()}
         for row in map(_values, sheet.tables.get("samples", [])):
             samples.setdefault(row["sample"], {}).update(row)

@@ -91,6 +91,11 @@ class Store:
         row = self.execute(f"{_CURRENT_SHEETS} AND test = ?", test).fetchone()
         return self.load(*row) if row else None
 
+    def programme_sheets(self, name: str) -> dict[str, Sheet]:
+        """The latest from each path. Where two differ, the later here wins."""
+        latest = "SELECT path, sheet, max(revision) AS last FROM programme_sheets WHERE programme = ? GROUP BY path"
+        return {path: self.load(name, "", text) for path, text, _ in self.execute(f"{latest} ORDER BY last", [name])}
+
     def retest_of(self, test: TestId) -> str:
         row = self.execute("SELECT replaced_by FROM current_tests WHERE programme = ? AND test = ?", test).fetchone()
         return (row and row[0]) or ""

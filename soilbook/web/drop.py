@@ -6,7 +6,6 @@ from typing import Any
 from flask import Blueprint, render_template, request, url_for
 
 from soilbook.catalogue import editing, overview
-from soilbook.catalogue.conflicts import programme_sheets
 from soilbook.catalogue.history import Change, changes
 from soilbook.methods import all_methods
 from soilbook.rules import WHOLE_TEST
@@ -31,7 +30,7 @@ def _state(batch: Batch) -> str:
 
 
 def _changes(sheet: Sheet) -> list[Change]:
-    before = store().sheet(sheet.id) if sheet.test else programme_sheets(store(), sheet.programme).get(sheet.path)
+    before = store().sheet(sheet.id) if sheet.test else store().programme_sheets(sheet.programme).get(sheet.path)
     return changes(without_defaults(before), sheet) if before else []
 
 
