@@ -22,17 +22,15 @@ def now() -> str:
 def current_user() -> str:
     try:
         return os.environ.get("SOILBOOK_USER") or getpass.getuser()
-    except (OSError, KeyError):
+    except (OSError, KeyError, ImportError):  # which one depends on the system and on Python's version
         return ""
 
 
 def _upsert(store: Store, table: str, keys: Mapping[str, Any], values: Mapping[str, Any]) -> None:
     row = {**keys, **values}
     update = "UPDATE SET " + ", ".join(f"{name} = excluded.{name}" for name in values) if values else "NOTHING"
-    store.execute(
-        f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))}) ON CONFLICT DO {update}",
-        row.values(),
-    )
+    insert = f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
+    store.execute(f"{insert} ON CONFLICT ({', '.join(keys)}) DO {update}", row.values())
 
 
 def _keep_files(store: Store, sheet: Sheet) -> str | None:

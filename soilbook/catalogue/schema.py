@@ -13,6 +13,7 @@ from soilbook.saving import replacing
 
 APPLICATION_ID = 0x534F494C  # "SOIL"
 PATIENCE = 120  # seconds to wait for another import to end
+LEAST_SQLITE = (3, 32)  # before it, a statement took only 999 values
 
 
 def migrations() -> list[Path]:
@@ -67,7 +68,19 @@ def copy(connection: sqlite3.Connection, target: Path) -> None:
         connection.backup(other)
 
 
+def _has_json() -> bool:
+    """Before SQLite 3.38 it was left to whoever built the library."""
+    with closing(sqlite3.connect(":memory:")) as connection:
+        try:
+            connection.execute("SELECT json_extract('[]', '$')")
+        except sqlite3.OperationalError:
+            return False
+    return True
+
+
 def connect(path: Path, *, create: bool) -> sqlite3.Connection:
+    if sqlite3.sqlite_version_info < LEAST_SQLITE or not _has_json():
+        raise Refusal("sqlite_too_old", least=".".join(map(str, LEAST_SQLITE)), found=sqlite3.sqlite_version)
     if not path.exists() and not create:
         raise Refusal("no_catalogue", place=Place(str(path)))
     path.parent.mkdir(parents=True, exist_ok=True)
