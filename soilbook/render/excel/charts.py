@@ -19,8 +19,8 @@ MOST_SERIES, MOST_CAPTIONS = 200, 50  # a chart takes 255 series
 
 
 def _literal(text: str) -> str:
-    """XlsxWriter would take a name such as `=A1` or `BH1!A1` for a reference."""
-    return ("\u2060" if text.startswith("=") else "") + flat(text).replace("!", "\u2060!\u2060")
+    """XlsxWriter would take a name such as `=A1` or `BH1!A1` for a reference. Excel takes 255 characters."""
+    return (("\u2060" if text.startswith("=") else "") + flat(text).replace("!", "\u2060!\u2060"))[:255]
 
 
 def _axis(axis: Axis, other: Axis) -> dict[str, Any]:

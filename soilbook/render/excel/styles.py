@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from soilbook.document.blocks import Cell
+from soilbook.document.blocks import Cell, flat
 from soilbook.render import look
 
 FONT, SIZE = "Calibri", 9
@@ -11,9 +11,11 @@ ROLES: dict[str, dict[str, Any]] = {
     "computed": {"bg_color": look.SHADE},
     "constant": {"bg_color": "#fbf0e1", "italic": True},
 }
+# Excel repairs a workbook with over 200 number formats, and each note's number makes another.
+MOST_NUMBER_FORMATS = 150
 
 
-def number_format(cell: Cell) -> str:
+def number_format(cell: Cell, *, numbered: bool = True) -> str:
     """Formats round; values do not."""
     if cell.number is None or cell.precision is None:
         return "General"
@@ -23,7 +25,9 @@ def number_format(cell: Cell) -> str:
         digits = "General"
     else:
         digits = "0." + "0" * max(0, cell.precision.decimals(cell.number))
-    suffix = (f" {cell.aside}" if cell.aside else "") + (f" [{cell.note}]" if cell.note else "")
+    # A quotation mark would end the text, and a whole format takes 255 characters.
+    suffix = " " + flat(cell.aside).replace('"', "”")[:200] if cell.aside else ""
+    suffix += f" [{cell.note if numbered else '*'}]" if cell.note else ""
     return digits.replace(".E", "E").removesuffix(".") + (f'"{suffix}"' if suffix else "")
 
 
@@ -32,6 +36,7 @@ class Styles:
         self.colours = look.recoloured(colour)
         self._book = book
         self._formats: dict[tuple[Any, ...], Any] = {}
+        self._number_formats: set[str] = set()
 
     def get(self, **properties: Any) -> Any:
         key = tuple(sorted(properties.items()))
@@ -41,8 +46,14 @@ class Styles:
             self._formats[key] = self._book.add_format(base | properties | own)
         return self._formats[key]
 
+    def _number_format(self, cell: Cell) -> str:
+        if len(self._number_formats) >= MOST_NUMBER_FORMATS and number_format(cell) not in self._number_formats:
+            return number_format(cell, numbered=False)
+        self._number_formats.add(text := number_format(cell))
+        return text
+
     def of(self, cell: Cell, role: str, frame: dict[str, Any]) -> Any:
         """`frame` is what its place adds: rules, size, alignment."""
-        own = {"num_format": number_format(cell), "align": "right" if cell.right else "left", "bold": cell.bold}
+        own = {"num_format": self._number_format(cell), "align": "right" if cell.right else "left", "bold": cell.bold}
         faded = {"italic": True, "font_color": look.GREY} if cell.excluded else {}
         return self.get(**own | ROLES.get(role, {}) | faded | frame)

@@ -2,9 +2,10 @@
 
 import io
 import math
+import re
 import textwrap
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 from soilbook.document.blocks import SUB, Beside, Block, Cell, Chart, Grid, Page, Report, Strip, Text, flat, runs, walk
@@ -50,6 +51,16 @@ def _lines(text: str, span: int, size: float = SIZE) -> int:
     letters = max(4, round(span * LETTERS * 1.1 * SIZE / size))
     lines = flat(text)[:LONGEST_TEXT].split("\n")
     return sum(1 if len(line) <= letters else len(textwrap.wrap(line, letters)) for line in lines)
+
+
+def _in_margin(text: str, most: int) -> str:
+    """For a header or footer, which takes 255 characters with its codes.
+
+    XlsxWriter takes even the `&&G` of "B&G" for a picture, so bold is turned on and off before the letter.
+    """
+    codes = {"&": "&&", "&G": "&&&B&BG", "&[": "&&&B&B["}
+    coded = [codes.get(piece, piece) for piece in re.findall(r"(?s)&[G\[]|.", flat(text))]
+    return "".join(piece for piece, end in zip(coded, accumulate(map(len, coded)), strict=True) if end <= most)
 
 
 def _spans(grid: Grid) -> list[int]:
@@ -258,10 +269,10 @@ class Worksheet:
             sheet.set_landscape()
         sheet.set_margins(0.6, 0.6, 0.7, 0.7)
         sheet.print_area(0, 0, ends[-1] - 2, self.width - 1)
-        head = [flat(words)[:60].replace("&", "&&") for words in (self.report.laboratory, self.report.title)]
+        head = [_in_margin(words, 70) for words in (self.report.laboratory, self.report.title)]
         font = f'&8&"{FONT}"'
         sheet.set_header(f"&L{font}{head[0]}&R{font}{head[1]}")
-        reference = f"&L{font}{self._reference()[:90].replace('&', '&&')}" if self.report.reference else ""
+        reference = f"&L{font}{_in_margin(self._reference(), 100)}" if self.report.reference else ""
         sheet.set_footer(f"{reference}&R{font}" + say("page_of", self.report.lang, number="&P", total="&N"))
         room = (paper.height - 36) / (paper.width - 30.5) * self.width * COLUMN_PIXELS * 0.75
         tops = [0.0]
