@@ -2,9 +2,10 @@
 
 import os
 import signal
+import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, as_completed
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 
@@ -25,7 +26,9 @@ def _processors() -> int:
     return min(count, MOST_WORKERS)
 
 
-def _prepare() -> None:
+def _prepare(scratch: str) -> None:
+    # WeasyPrint copies the fonts to a temporary folder, which a killed worker cannot delete.
+    tempfile.tempdir = scratch
     # Ctrl-C is for the main process, which kills the workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     collect_garbage_seldom()
@@ -55,21 +58,25 @@ def _interrupt_held() -> Iterator[None]:
 def _pool(count: int) -> Iterator[Any]:
     """None where processes cannot be started, or one would do as well."""
     pool = None
-    try:
+    with ExitStack() as cleanup:
         with suppress(*_CANNOT_START):
             if count > 1:
                 from loky import ProcessPoolExecutor
 
+                folder = tempfile.TemporaryDirectory(prefix="soilbook-", ignore_cleanup_errors=True)
+                scratch = cleanup.enter_context(folder)
                 started = ProcessPoolExecutor(
-                    count, initializer=_prepare, timeout=IDLE_LIMIT, env={"OPENBLAS_NUM_THREADS": "1"}
+                    count,
+                    initializer=_prepare,
+                    initargs=(scratch,),
+                    timeout=IDLE_LIMIT,
+                    env={"OPENBLAS_NUM_THREADS": "1"},
                 )
                 with _interrupt_held():
                     started.submit(int)  # the first job is what starts them
                     pool = started
+                    cleanup.callback(pool.shutdown, kill_workers=True)
         yield pool
-    finally:
-        if pool:
-            pool.shutdown(kill_workers=True)
 
 
 @contextmanager
