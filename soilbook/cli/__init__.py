@@ -56,4 +56,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    cli(prog_name="soilbook", obj=OWN_PROCESS)
+    # There click would also turn `--test "BH1*"` into the names of files. `options.paths` expands only paths.
+    cli(prog_name="soilbook", obj=OWN_PROCESS, windows_expand_args=False)

@@ -1,5 +1,6 @@
 """The flags that several commands share."""
 
+import glob
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -77,11 +78,22 @@ def selection_of(flags: dict[str, Any]) -> "Selection":
     return Selection(**patterns, where=where, search=flags.pop("search", None) or "")
 
 
+def _expanded(context: Any, parameter: Any, values: tuple[str, ...]) -> tuple[str, ...]:
+    """Windows' shells leave `*.csv` to the program. Brackets are part of a name."""
+
+    def files(value: str) -> list[str]:
+        if "*" not in value or Path(value).exists():
+            return [value]
+        return sorted(glob.glob(value.replace("[", "[[]"))) or [value]  # noqa: PTH207 (it may be absolute)
+
+    return tuple(file for value in values for file in files(value))
+
+
 db = click.option("--db", metavar="FILE", help="The catalogue. Default: $SOILBOOK_DB, else soilbook.db here.")
 quantities = click.option(
     "--quantity", "keys", multiple=True, callback=comma_list(), metavar="KEY,...", help="Only these."
 )
-paths = click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+paths = click.argument("paths", nargs=-1, required=True, callback=_expanded, metavar="PATH...")
 maps = click.option(
     "--map", "maps", multiple=True, metavar="FILE", help="Read a laboratory's own forms through this map. Repeatable."
 )

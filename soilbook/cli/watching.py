@@ -45,7 +45,7 @@ def _drawn_on(batch: Batch) -> Iterator[Path]:
         for _, _, key, cell in sheet.cells():
             if key in quantities() and quantity(key).kind == "file":
                 with suppress(OSError, ValueError):
-                    yield record_path(path.parent, str(cell.value))
+                    yield from filter(None, [record_path(path.parent, str(cell.value))])
     for folder in {Path(it.path).parent for it in batch.programmes} | {it.parent for it in batch.paths if it.is_file()}:
         yield from (folder / RECIPE_FILE, folder / "templates")
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import shutil
 import sys
 from collections.abc import Iterable
 from functools import cache
@@ -17,13 +18,22 @@ _INSTALL = {
     "darwin": "brew install pango",
     "win32": "pacman -S mingw-w64-x86_64-pango (in the shell of MSYS2, from msys2.org)",
 }
-_INSTALL_LINUX = "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
+_INSTALL_LINUX = {
+    "apt-get": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0",
+    "dnf": "sudo dnf install pango",
+    "pacman": "sudo pacman -S pango",
+}
 # A last page that is emptier than this is worth a tighter layout.
 NEARLY_EMPTY = 0.4
 # The heights that charts are tried at, each with the mm that pages.css then takes off a table's row.
 SHRINKS = {0.85: 0.4, 0.65: 0.9}
 TOP_MARGIN, FOOT_MARGINS = 19, {False: 18, True: 27}  # mm, as in pages.css; deeper for signatures
 MM_PER_PIXEL = 25.4 / 96
+
+
+def _install_command() -> str:
+    manager = next(filter(shutil.which, _INSTALL_LINUX), "apt-get")
+    return _INSTALL.get(sys.platform, _INSTALL_LINUX[manager])
 
 
 @cache
@@ -33,7 +43,7 @@ def weasyprint() -> Any:
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
             import weasyprint
     except OSError:
-        raise Refusal("no_pango", command=_INSTALL.get(sys.platform, _INSTALL_LINUX)) from None
+        raise Refusal("no_pango", command=_install_command()) from None
     return weasyprint
 
 

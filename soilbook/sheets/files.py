@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from soilbook.glossary import quantity
 from soilbook.notices import Notice, Place, Refusal
@@ -78,17 +78,25 @@ def sheets_in(content: bytes, name: str, stem: str, conventions: Conventions = U
     return [replace(sheet, original=original) for grid in grids for sheet in _grid_sheets(grid, stem, conventions)]
 
 
-def record_path(folder: Path, name: str) -> Path:
+def _allowed_folders(home: Path) -> tuple[str, ...]:
+    return str(home), *filter(None, os.environ.get("SOILBOOK_RECORD_FOLDERS", "").split(os.pathsep))
+
+
+def record_path(folder: Path, name: str) -> Path | None:
+    """None on a share that nobody allowed, since Windows logs in to a server as soon as a path on it is looked up."""
+    if (share := PureWindowsPath(name).drive.lower()).startswith("\\"):
+        known = (form for it in _allowed_folders(folder) for form in (it, os.path.realpath(it)))
+        if share not in {PureWindowsPath(it).drive.lower() for it in known}:
+            return None
     return Path(os.path.realpath(folder / name.replace("\\", "/")))
 
 
 def _record(cell: Cell, folder: Path, home: Path) -> Attachment:
     """A sheet from someone else must not be able to copy this machine's files into a catalogue or a report."""
     name = str(cell.value)
-    allowed = (str(home), *filter(None, os.environ.get("SOILBOOK_RECORD_FOLDERS", "").split(os.pathsep)))
     try:
         path = record_path(folder, name)
-        if not any(path.is_relative_to(os.path.realpath(it)) for it in allowed):
+        if not path or not any(path.is_relative_to(os.path.realpath(it)) for it in _allowed_folders(home)):
             raise Refusal("record_outside", place=cell.place, name=name, folder=home.name)
         if path.stat().st_size > LARGEST_RECORD_GB * 1000 * MB:
             raise Refusal("record_too_large", place=cell.place, name=name, most=LARGEST_RECORD_GB)

@@ -1,5 +1,6 @@
 """The book in a browser. A blueprint for each job parses a request, calls what the command line calls, and prints."""
 
+import mimetypes
 from pathlib import Path
 
 from flask import Flask
@@ -15,6 +16,9 @@ LARGEST_FORM = 8 * 2**20  # bytes
 
 def create_app(catalogue: Path, scratch: Path, access: guards.Access) -> Flask:
     """`scratch` is an empty folder for uploads and reports, which the caller deletes."""
+    # Windows' registry may call these plain text, which a browser then refuses to run.
+    for suffix, kind in {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}.items():
+        mimetypes.add_type(kind, suffix)
     pages = folder("templates") / "web"
     app = Flask(__name__, template_folder=pages, static_folder=pages / "static")
     app.config.update(CATALOGUE=catalogue.resolve(), MAX_CONTENT_LENGTH=LARGEST_FORM, MAX_FORM_MEMORY_SIZE=LARGEST_FORM)
