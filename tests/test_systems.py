@@ -85,6 +85,12 @@ def test_on_windows_a_star_in_a_selection_is_not_taken_for_files(job, monkeypatc
     assert "2.85" in capsys.readouterr().out
 
 
+def test_programmes_that_differ_only_in_case_do_not_share_a_report(job):
+    sheets = {f"two/{at}.csv": f"programme,{name}\n{JOB['job/GS.csv']}" for at, name in enumerate(["Quay", "quay"])}
+    run("build", write(job.parent, sheets) / "two", "--format", "html")
+    assert len({path.name.casefold() for path in Path("out").iterdir()}) == 2
+
+
 def test_scripts_are_served_as_scripts_whatever_the_registry_says(job):
     run("import", job)
     mimetypes.add_type("text/plain", ".js")

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -64,16 +65,18 @@ def write_reports(
     store: Store, programmes: Iterable[str], selection: Selection, forms: Sequence[str], out: Path, **options: Any
 ) -> tuple[list[Path], list[tuple[str, Notice]], bool]:
     """The files written, the errors of the tests in them, and whether every report was written."""
+    from soilbook.document.finding import distinct
     from soilbook.render import write_report
 
-    written, failed, complete = [], [], True
+    written, failed, complete, names = [], [], True, []
     for programme in programmes:
         try:
             with progress_bar(programme) as progress:
                 report = jobs.compose_report(
                     store, programme, selection, **{name: it for name, it in options.items() if it}
                 )
-                paths = write_report(report, forms, out, progress)
+                names.append(report.name)
+                paths = write_report(replace(report, name=distinct(names)[-1]), forms, out, progress)
         except Refusal as refusal:
             complain(str(refusal.notice))
             complete = False
