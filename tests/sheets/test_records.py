@@ -350,3 +350,11 @@ def test_stamps_in_a_worksheet():
 def test_stamps_that_can_be_read_two_ways_are_questions():
     assert question("Time,q\n05:30,1\n05:45,2\n", "time").key == "record_clock_doubtful"
     assert question("Time,q\n01/02/2024 08:00,1\n01/03/2024 08:00,2\n", "time").key == "record_dates_doubtful"
+
+
+def test_the_question_about_one_unit_names_the_other_columns_that_have_none():
+    content = f"Time (s),eps1,q\n{lines()}"
+    text = question(content, "axial_strain").text()
+    assert "eps1 (%)" in text
+    assert "deviator stress" in text
+    assert "deviator stress" not in question(content, "axial_strain", deviator_stress="q (kPa)").text()

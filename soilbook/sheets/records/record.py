@@ -115,13 +115,24 @@ class LoggerRecord:
             self._rows[gaps] = False
         return channel
 
+    def _question(self, key: str) -> Notice:
+        """A file with no units has none anywhere: name its other columns too, to spare an import for each."""
+        doubt = self._doubts[key]
+        bare = [it for it in self._doubts.values() if it.key == "record_unit_missing"]
+        if doubt.key != "record_unit_missing" or len(bare) == 1:
+            return doubt
+        others = [
+            Notice("record_channel", key=it.values["key"], header=it.values["header"]) for it in bare if it is not doubt
+        ]
+        return Notice("record_units_missing", place=doubt.place, first=doubt, others=others)
+
     def __len__(self) -> int:
         return self._length
 
     def __getitem__(self, key: str) -> NDArray[np.float64]:
         if key not in self._taken:
             if self.require(key) in self._doubts:
-                raise Refusal(self._doubts[key])
+                raise Refusal(self._question(key))
             values = self._channels[key].values
             self._taken[key] = values if self._length == len(values) else values[self._rows]
             self._taken[key].flags.writeable = False  # rules share it
