@@ -116,3 +116,24 @@ def test_a_probable_collapse_is_not_listed_as_a_run_out():
     result = analyse_files(job)["C"]
     assert result.get("point_status", "points", 0) == "probable collapse"
     assert "resistance_probable_collapse" in notes(result)
+
+
+def judged(*criteria, control="stress"):
+    """A curve that says nothing but its tests, which lie on CRR = 0.4 / √N."""
+    lines = "".join(f"T{n},{n},{0.4 / n**0.5},{it}\n" for n, it in zip((4, 16, 64), criteria, strict=True))
+    return analyse(
+        "method,cyclic-resistance\n\nsource test\nT4\nT16\nT64\n",
+        tests=f"method,cyclic-shear\ncontrol,{control}\n\n"
+        f"test,cycles to liquefaction,cyclic stress ratio,liquefaction criterion\n{lines}",
+    )
+
+
+def test_a_curve_has_the_control_of_its_tests():
+    result = judged("pore pressure", "", "end of record")
+    assert (result.get("control"), warnings(result)) == ("stress", set())
+    assert result.get("resistance_exponent") == pytest.approx(0.5)
+    assert judged("", "", "", control="").error.values["key"] == "control"
+
+
+def test_tests_judged_by_different_criteria():
+    assert warnings(judged("pore pressure", "pore pressure", "double amplitude")) == {"resistance_mixed_criteria"}

@@ -77,10 +77,19 @@ for _key in STATE:
     method.formula(mean_of_fitted, gives=_key, over=POINTS, using={"values": _key}, fallback=True)
 
 
+def _shared(points: Sources, key: str) -> str | None:
+    found = {test.get(key) for test in points}
+    return found.pop() if len(found) == 1 else None
+
+
+@method.default
+def control(points: Sources) -> str | None:
+    return _shared(points, "control")
+
+
 @method.default
 def shear_mode(points: Sources) -> str | None:
-    modes = {test.get("shear_mode") for test in points}
-    return modes.pop() if len(modes) == 1 else None
+    return _shared(points, "shear_mode")
 
 
 def _is_run_out(count: object) -> bool:
@@ -328,6 +337,14 @@ def other_stress(source_test: Finished, of_test: Value, effective_consolidation_
 def other_mode(source_test: Finished, shear_mode: Field) -> Iterator[Notice]:
     if (other := source_test.get("shear_mode")) not in {None, shear_mode}:
         yield Notice("resistance_other_mode", at="source_test", test=source_test.test, other=other)
+
+
+@method.warning
+def mixed_criteria(points: Sources) -> Iterator[Notice]:
+    """The end of a record stands for whichever limit the collapse would have passed."""
+    stated = {test.get("liquefaction_criterion") for test in points}
+    if len(criteria := sorted(stated - {None, "end of record"})) > 1:
+        yield Notice("resistance_mixed_criteria", criteria=criteria)
 
 
 @method.warning(table=POINTS)
