@@ -292,3 +292,17 @@ def test_a_report_lists_both_ends_of_a_long_test(count):
     rows = listed_cycles(count)
     assert (rows[0], rows[-1], len(rows)) == (0, count - 1, min(count, 100))
     assert rows == sorted(set(rows))
+
+
+def test_a_pressure_that_is_not_found_changes_the_criterion_with_a_warning():
+    record = simple_shear(N, ru=None, **{"Sensor 4": 10 * N})
+    assert "cyclic_no_pressure" in warnings(reduce(record))
+    assert "cyclic_no_pressure" not in warnings(reduce(record, liquefaction_criterion="double amplitude"))
+    named = reduce(record, pore_pressure_channel="Sensor 4 (kPa)")
+    assert "cyclic_no_pressure" not in warnings(named)
+    assert named.get("cycles_to_liquefaction") == pytest.approx(9)
+
+
+def test_both_missing_conditions_are_asked_for_at_once():
+    error = reduce(simple_shear(N), **{"control": None, "effective consolidation stress (kPa)": None}).error
+    assert error.text().endswith("control, effective consolidation stress.")

@@ -45,9 +45,9 @@ add_specimen_states(method)
 def record_lacks_conditions(
     record: Record, control: str | None = None, effective_consolidation_stress: Value | None = None
 ) -> Iterator[Notice]:
-    for key, value in (("control", control), ("effective_consolidation_stress", effective_consolidation_stress)):
-        if value is None:
-            yield Notice("cyclic_record_needs", at=key, key=key)
+    conditions = {"control": control, "effective_consolidation_stress": effective_consolidation_stress}
+    if missing := [key for key, value in conditions.items() if value is None]:
+        yield Notice("cyclic_record_needs", at=missing[0], keys=missing)
 
 
 method.default(shear_mode_of, gives="shear_mode")

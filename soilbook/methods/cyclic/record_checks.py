@@ -74,6 +74,12 @@ def reversed_loops(cycles: Table) -> Iterator[Notice]:
         yield Notice("cyclic_reversed_loops", at="record")
 
 
+def criterion_for_want_of_pressure(signals: Signals, liquefaction_criterion: Given = None) -> Iterator[Notice]:
+    """The pressure may well be there, under a header that was not recognised."""
+    if signals.pressure is None and liquefaction_criterion is None:
+        yield Notice("cyclic_no_pressure", at="record")
+
+
 def imposed_criterion(history: History, control: str, liquefaction_criterion: str) -> Iterator[Notice]:
     if control == "strain" and liquefaction_criterion.endswith("amplitude"):
         yield Notice("cyclic_imposed_criterion", at="liquefaction_criterion")
@@ -123,6 +129,7 @@ def add_record_checks(method: Method) -> None:
         pressure_beyond_stress,
         pressure_falls,
         reversed_loops,
+        criterion_for_want_of_pressure,
         imposed_criterion,
         limits_reached_at_rest,
     ):
