@@ -141,10 +141,10 @@ class _Drawing:
             x, y = ([it for ends in segments for it in (ends[at], ends[at + 2], np.nan)] for at in (0, 1))
             self.line(x, y, **style)
 
-    def fill(self, x: Any, y: Any, **style: Any) -> None:
+    def fill(self, x: Any, y: Any, clip: bool = False, **style: Any) -> None:
         from matplotlib.patches import Polygon
 
-        self._add(Polygon(np.column_stack([x, y]), linewidth=0, **style), clip=False)
+        self._add(Polygon(np.column_stack([x, y]), linewidth=0, **style), clip)
 
     def text(
         self, x: float, y: float, words: str, size: float = TICK_SIZE, align: str = "center", **style: Any
@@ -201,9 +201,8 @@ class _Drawing:
         hollow = np.array(series.hollow if series.hollow and not in_legend else [False] * len(x))
         if series.kind == "area":
             upper = y + 2 if in_legend else self.y(series.upper)
-            self.fill(
-                [*x, *x[::-1]], [*(y - in_legend), *(upper - in_legend)[::-1]], facecolor=colour, alpha=0.14, zorder=1.5
-            )
+            outline = [*x, *x[::-1]], [*(y - in_legend), *(upper - in_legend)[::-1]]
+            self.fill(*outline, clip=not in_legend, facecolor=colour, alpha=0.14, zorder=1.5)
         if series.kind == "bars":
             half = 0.3 * (self.top - self.bottom) / (self.chart.y.high - self.chart.y.low)
             for end, middle in zip(x, y, strict=True):
