@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from soilbook.glossary import Span, say
+from soilbook.glossary import Span, quantities, say
+from soilbook.glossary.quantities import fold, spellings
 
 
 def column_letters(column: int) -> str:
@@ -106,3 +107,9 @@ def suggestion(typed: str, known: Iterable[str]) -> Notice:
     names = {name.casefold(): name for name in known}
     near = difflib.get_close_matches(typed.casefold()[:80], names, n=1, cutoff=0.6)
     return Notice("did_you_mean", name=names[near[0]]) if near else Notice("nothing")
+
+
+def quantity_suggestion(typed: str, *others: str) -> Notice:
+    """A key is also near to what a sheet would call it, such as `LL`."""
+    meant = [key for key, entry in quantities().items() if any(fold(typed) in it for it in spellings(entry))]
+    return Notice("did_you_mean", name=meant[0]) if len(meant) == 1 else suggestion(typed, (*quantities(), *others))

@@ -10,7 +10,7 @@ from soilbook.catalogue.selection import Selection
 from soilbook.catalogue.store import Store
 from soilbook.catalogue.views import STATUS_OF
 from soilbook.glossary import Span, quantities, quantity
-from soilbook.notices import Refusal, suggestion
+from soilbook.notices import Refusal, quantity_suggestion
 
 LONG_COLUMNS = ("programme", "test", "method", "table", "row", "quantity", "value", "unit", "origin")
 
@@ -76,7 +76,7 @@ def long_rows(result: Result) -> Iterator[tuple[Any, ...]]:
 def check_quantities(keys: Iterable[str]) -> None:
     for key in keys:
         if key not in quantities():
-            raise Refusal("unknown_key", key=key, hint=suggestion(key, quantities()))
+            raise Refusal("unknown_key", key=key, hint=quantity_suggestion(key))
 
 
 def _stored_rows(store: Store, selection: Selection, keys: Sequence[str], tables: bool) -> Iterator[tuple[Any, ...]]:

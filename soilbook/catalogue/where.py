@@ -9,7 +9,7 @@ from functools import lru_cache
 from soilbook.glossary import Quantity, quantities, quantity
 from soilbook.glossary.units import COMMON, UnitError, convert
 from soilbook.methods import all_methods
-from soilbook.notices import Notice, Refusal, suggestion
+from soilbook.notices import Notice, Refusal, quantity_suggestion, suggestion
 from soilbook.rules import WHOLE_TEST
 from soilbook.sheets.dates import read_date
 from soilbook.sheets.values import read_word
@@ -204,8 +204,8 @@ class _Parser:
         own = self.skip("own")
         name = self.words("where_a_quantity", *stops)
         table, _, key = name.lower().replace(" ", "_").rpartition(".")
-        if key not in (known := (*quantities(), TEXT, STATUS)):
-            raise Refusal("where_unknown_key", name=name, hint=suggestion(key, known))
+        if key not in (*quantities(), TEXT, STATUS):
+            raise Refusal("where_unknown_key", name=name, hint=quantity_suggestion(key, TEXT, STATUS))
         if table and not any(key in method.keys.get(table, ()) for method in all_methods().values()):
             raise Refusal("where_unknown_column", name=table, key=key)
         return Subject(key, table, own=own)

@@ -132,6 +132,7 @@ def test_samples_and_programmes_are_listed_by_their_tests_or_by_themselves(store
     ("where", "says"),
     [
         ("fine_content > 5", "Did you mean “fines_content”?"),
+        ("LL > 40", "Did you mean “liquid_limit”?"),
         ("fines_content >", "ends where there should be a value"),
         ("fines_content => 5", "“=>”, at character 15"),
         ("(fines_content > 5", "a closing bracket"),

@@ -15,7 +15,7 @@ from soilbook.document.entries import Entry
 from soilbook.document.pages import Pages, method_title, tag_text
 from soilbook.glossary import Precision, Span, quantities, say, show
 from soilbook.glossary.quantities import fold
-from soilbook.notices import Notice, Place, Refusal, suggestion
+from soilbook.notices import Notice, Place, Refusal, quantity_suggestion, suggestion
 from soilbook.rules import WHOLE_TEST, Method
 from soilbook.sheets.programmes import PROGRAMME_FIELDS, SAMPLE_COLUMNS
 from soilbook.sheets.toml_files import Lines
@@ -252,7 +252,7 @@ def read_columns(entry: Entry, key: str) -> tuple[Column, ...]:
         if entry.lists and isinstance(value, str) and value in entry.lists.table:
             columns += read_columns(entry.lists, value)
         elif entry.lists and isinstance(value, str) and value not in quantities() and not value.startswith(TAG):
-            hint = suggestion(value, [*quantities(), *entry.lists.table])
+            hint = quantity_suggestion(value, *entry.lists.table)
             raise Refusal("unknown_key", place=entry.place(key, value), key=value, hint=hint)
         else:
             columns.append(read_column(entry, key, value))
