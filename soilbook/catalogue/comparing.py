@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from soilbook.analysis import Result
-from soilbook.catalogue.likeness import basis_of, declared, describe, is_complete, is_result_of
+from soilbook.catalogue.likeness import basis_of, declared, describe, is_complete, is_result_of, measuring
 from soilbook.catalogue.queries import Rows, check_quantities
 from soilbook.catalogue.selection import Selection
 from soilbook.catalogue.store import Store
@@ -141,12 +141,12 @@ def _arranged(lines: Sequence[Line], programmes: Sequence[str]) -> Iterator[Line
 
 
 def _main_results(quoted: Callable[[str], Iterable[str]]) -> dict[str, set[str]]:
-    """By quantity, the methods that have it as a headline. `quoted` gives the quantities of a method that has none."""
+    """By quantity, the methods that measure or quote it. `quoted` gives the quantities of a method with no headline."""
     found: dict[str, set[str]] = {}
     for name, method in all_methods().items():
         for key in sorted(quoted(name)) if method.any_quantity else method.headline:
             if quantity(key).kind == "number":
-                found.setdefault(key, set()).add(name)
+                found.setdefault(key, {it.name for it in measuring(key)}).add(name)
     # What is only quoted comes after what a method measures.
     measured = dict.fromkeys(key for method in all_methods().values() for key in method.headline if key in found)
     return {key: found[key] for key in (*measured, *found)}

@@ -7,7 +7,7 @@ from soilbook.analysis import Result
 from soilbook.glossary import Precision, Span, quantity, round_half_away, say, show
 from soilbook.glossary.messages import with_unit
 from soilbook.methods import all_methods, find_method
-from soilbook.rules import Unlike
+from soilbook.rules import Method, Unlike
 
 
 @cache
@@ -20,13 +20,18 @@ def is_result_of(name: str, key: str) -> bool:
     return method.any_quantity or key in method.headline or any(not rule.fallback for rule in rules)
 
 
+def measuring(key: str) -> list[Method]:
+    """The methods that are run to find a quantity or, if there are none, those that find it along the way."""
+    finding = [it for it in all_methods().values() if not it.any_quantity and is_result_of(it.name, key)]
+    return [it for it in finding if key in it.headline] or finding
+
+
 @cache
 def declared(name: str, key: str) -> tuple[Unlike, ...]:
     """What a method says of its tests. A quoted result follows the methods that could have measured it."""
     if not (method := find_method(name)):
         return ()
-    measuring = (it for it in all_methods().values() if is_result_of(it.name, key)) if method.any_quantity else [method]
-    return tuple(unlike for it in measuring for unlike in it.unlike)
+    return tuple(unlike for it in (measuring(key) if method.any_quantity else [method]) for unlike in it.unlike)
 
 
 @cache

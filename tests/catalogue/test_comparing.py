@@ -106,6 +106,17 @@ def test_a_quoted_value_follows_the_method_that_would_measure_it(store):
     assert ALL not in {line.programme for line in archive.lines}
 
 
+def test_a_quoted_value_stands_beside_the_measured_ones_on_no_needless_basis(tmp_path):
+    sheets = {
+        "job/Q.csv": "method,reported\nwater content,21\ngravel content,10",
+        "job/G.csv": "method,particle-size\ngravel content,15\nsand content,45\nfines content,40",
+    }
+    with closing(stored(write(tmp_path, sheets))) as store:
+        lines = {(it["quantity"], it["method"]): it for it in table(compare(store, Selection()))}
+    assert lines["gravel_content", "particle-size"]["mean"] == 15
+    assert not lines["water_content", "reported"]["basis"]
+
+
 def test_peak_and_final_strength_are_kept_apart(tmp_path):
     envelopes = "method,shear-envelope\n\ntest,strength,friction angle\nE1,peak,38\nE2,final,31"
     with closing(stored(write(tmp_path, {"job/E.csv": envelopes}))) as store:
