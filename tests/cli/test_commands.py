@@ -63,6 +63,7 @@ def test_explain_goes_down_to_the_cells(job):
 
 def test_methods_lists_them_and_their_labels():
     assert "compaction" in [row["method"] for row in rows("methods")]
+    assert "any quantity" in run("methods", "reported").stderr
     labels = {(row["table"], row["label"]): (row["unit"], row["role"]) for row in rows("methods", "compaction")}
     assert labels["", "mould mass"] == ("g", "reading")
     assert labels["points", "dry density"] == ("kg/m3", "result")

@@ -9,7 +9,7 @@ from soilbook.cli import options
 @options.row_format
 def command(method: str | None, lang: str, form: str) -> None:
     """List the methods, or one method's labels, units and results."""
-    from soilbook.cli.output import print_rows
+    from soilbook.cli.output import inform, print_rows
     from soilbook.document.reference import LABEL_COLUMNS, label_rows
     from soilbook.glossary import say
     from soilbook.methods import all_methods, find_method
@@ -20,5 +20,7 @@ def command(method: str | None, lang: str, form: str) -> None:
         print_rows(("method", "title", "standard"), rows, form)
     elif found := find_method(method):
         print_rows(LABEL_COLUMNS, label_rows(found, lang), form)
+        if found.any_quantity:
+            inform(say("takes_any_quantity", lang))
     else:
         raise Refusal("unknown_method", typed=method, hint=suggestion(method, all_methods()))
