@@ -11,7 +11,8 @@ from soilbook.sheets.ags.headings import is_ags
 from soilbook.sheets.ags.reading import read_ags
 from soilbook.sheets.assembly import read_grid
 from soilbook.sheets.forms import is_form, read_form
-from soilbook.sheets.grids import TEXT_SUFFIXES, Grid, is_workbook, read_grids
+from soilbook.sheets.grid_files import read_grids
+from soilbook.sheets.grids import TEXT_SUFFIXES, Grid, is_workbook
 from soilbook.sheets.layout import method_line, names_programme, resembles_sheet
 from soilbook.sheets.limits import HEAD_BYTES, LARGEST_RECORD_GB, LARGEST_TEXT_MB, LARGEST_WORKBOOK_MB, MB
 from soilbook.sheets.model import UNSTATED, Attachment, Cell, Conventions, Sheet

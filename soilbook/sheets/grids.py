@@ -1,27 +1,19 @@
-"""Text files and workbooks as rows of raw cells."""
+"""Rows of raw cells, whatever kind of file they come from."""
 
 import codecs
-import csv
 import datetime
-import io
 import re
 import unicodedata
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 from soilbook.glossary.numbers import plain
-from soilbook.notices import Place, Refusal
-from soilbook.sheets.limits import LARGEST_TEXT_MB, MB, MOST_CELLS
+from soilbook.notices import Place
 
 TEXT_SUFFIXES = {".csv", ".tsv", ".txt"}
 WORKBOOK_SUFFIXES = {".xlsx", ".xlsm", ".xls", ".ods"}
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ud800-\udfff\ufeff\ufffe\uffff]")
-_SEPARATOR_LINE = re.compile(r"(?i)\"?sep=([^\w\r\n\"])[\",;\t|]*(?=[\r\n])")
-_METHOD_ROW = re.compile(r"(?im)(?:^|\r)[ \t,;|\"]{0,200}m[eé]thode?[ \u00a0:\"]*([,;\t|])")
-_SPACE_AFTER_QUOTE = re.compile(r'(?m)(?<=[^,;|\t\n]") +(?=[,;|\t\r]|$)')
-_FORCED_TEXT = re.compile(r'="([^"]*)"')  # how an export keeps Excel from taking 007 for a number
 
 Raw = str | float | datetime.date | datetime.time | datetime.timedelta
 
@@ -97,62 +89,3 @@ def decode(content: bytes) -> str:
 
 def is_workbook(content: bytes) -> bool:
     return content.startswith(_WORKBOOK_SIGNATURES)
-
-
-def _separator(head: str) -> str:
-    """The one after `method`, else the one that the first lines use most."""
-    if match := _METHOD_ROW.search(head):
-        return match[1]
-    return max("\t;,|", key=lambda mark: sum(mark in line for line in head.splitlines()[:40]))
-
-
-def _text_cells(values: list[str]) -> dict[int, Raw]:
-    texts = [(column, clean(value)) for column, value in enumerate(values, 1) if value]
-    return {
-        column: forced[1] if text[0] == "=" and (forced := _FORCED_TEXT.fullmatch(text)) else text
-        for column, text in texts
-        if text and text != '=""'
-    }
-
-
-def _text_lines(text: str, separator: str, file: str) -> list[Line]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=True)
-    lines, start, count = [], 1, 0
-    try:
-        for values in reader:
-            if any(values):
-                if (count := count + len(values) - values.count("")) > MOST_CELLS:
-                    raise Refusal("too_many_cells", place=Place(file, "", start), most=MOST_CELLS // 10**6)
-                if (cells := _text_cells(values)) and not values[0].startswith("```"):  # pasted with its fence
-                    lines.append(Line(start, cells))
-            start = reader.line_num + 1
-    except csv.Error:
-        raise Refusal("broken_quotes", place=Place(file, "", start)) from None
-    return lines
-
-
-def _text_grid(content: bytes, file: str) -> Grid:
-    if len(content) > LARGEST_TEXT_MB * MB:
-        raise Refusal("text_too_large", place=Place(file), most=LARGEST_TEXT_MB)
-    text = decode(content).rstrip("\r\n\t ,;\x1a")
-    stated = _SEPARATOR_LINE.match(text)
-    text, separator = (text[stated.end() :], stated[1]) if stated else (text, _separator(text[:20_000]))
-    try:
-        return Grid(Place(file), _text_lines(text, separator, file), separator)
-    except Refusal as refusal:
-        if refusal.notice.key != "broken_quotes":
-            raise
-    # Columns lined up by hand put spaces after a closing quotation mark.
-    return Grid(Place(file), _text_lines(_SPACE_AFTER_QUOTE.sub("", text), separator, file), separator)
-
-
-def read_grids(content: bytes, file: str, wanted: Callable[[Grid], bool] = lambda top: True) -> list[Grid]:
-    """One grid for a text file, one for each worksheet of a workbook. The content decides, not the name.
-
-    `wanted` is shown the top of a long worksheet, which is read no further if it says no.
-    """
-    if not is_workbook(content):
-        return [_text_grid(content, file)]
-    from soilbook.sheets.workbooks import read_workbook
-
-    return read_workbook(content, file, wanted)
