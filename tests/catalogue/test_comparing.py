@@ -117,6 +117,18 @@ def test_a_quoted_value_stands_beside_the_measured_ones_on_no_needless_basis(tmp
     assert not lines["water_content", "reported"]["basis"]
 
 
+def test_gravel_over_2_mm_is_not_pooled_with_gravel_over_4_75_mm(tmp_path):
+    curve = "\nsieve size (mm),percent passing\n10,100\n4.75,90\n2,70\n0.075,21\n0.063,20"
+    sheets = {
+        f"{name}/G.csv": f"method,particle-size\nprogramme,{name}\nstandard,{standard}\n{curve}"
+        for name, standard in (("a", "ASTM D6913"), ("b", "BS 1377"), ("c", "BS 1377"))
+    }
+    with closing(stored(write(tmp_path, sheets))) as store:
+        lines = table(compare(store, Selection(), ["gravel_content"]))
+    assert [(it["basis"], it["count"]) for it in lines if it["programme"] == ALL] == [("2 mm", 2)]
+    assert {it["basis"]: it["mean"] for it in lines} == pytest.approx({"2 mm": 30, "4.75 mm": 10})
+
+
 def test_peak_and_final_strength_are_kept_apart(tmp_path):
     envelopes = "method,shear-envelope\n\ntest,strength,friction angle\nE1,peak,38\nE2,final,31"
     with closing(stored(write(tmp_path, {"job/E.csv": envelopes}))) as store:

@@ -11,7 +11,7 @@ from soilbook.methods.index import grading, sedimentation
 from soilbook.methods.index.grading import HYDROMETER, NOISE, PIPETTE, SIEVES, Crossing, Curve
 from soilbook.methods.index.sedimentation import BLANKS
 from soilbook.methods.weighings import add_net_mass, add_water_content, weighings
-from soilbook.rules import Column, Given, Method, NoResult, Notice, Table, Value
+from soilbook.rules import Column, Given, Method, NoResult, Notice, Table, Unlike, Value
 
 method = Method(
     "particle-size",
@@ -69,6 +69,7 @@ method = Method(
         *(f"{table}.{key}" for table in (SIEVES, HYDROMETER, PIPETTE) for key in ("grain_size", "percent_passing")),
     ),
     headline=grading.HEADLINE,
+    unlike=(Unlike("gravel_size", of=("gravel_content", "sand_content")),),
 )
 
 add_water_content(method, prefix="hygroscopic_", gives="hygroscopic_water_content")
