@@ -110,6 +110,7 @@ def write_comparison(
     with progress_bar("comparison") as progress:
         report = jobs.compose_comparison(store, selection, keys, **{name: it for name, it in options.items() if it})
         paths = write_report(report, forms, out, progress)
+    tell_all([], [("", notice) for notice in report.warnings], several=False)
     click.echo("\n".join(map(str, paths)))
     return paths
 

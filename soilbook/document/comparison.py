@@ -65,6 +65,7 @@ def compose_comparison(
         subtitle="",
         cover=_cover(names, selection, lang),
         sections=sections,
+        warnings=tuple(composer.warnings),
         lang=lang,
         paper=paper,
         results=composer.used,

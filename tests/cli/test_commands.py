@@ -143,3 +143,9 @@ def test_the_python_interface(job):
     run("import", job, "--db", "lab.db", status=1)
     with soilbook.Catalogue("lab.db") as book, pytest.warns(soilbook.SheetWarning, match="W.csv:2:B"):
         book.report("job", format="html")
+
+
+def test_a_comparison_tells_its_warnings_as_a_report_does(job):
+    run("import", job)
+    write(job.parent, {"laboratory.toml": 'logo = "absent.png"'})
+    assert "absent.png" in run("compare", "--format", "html").stderr
