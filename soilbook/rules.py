@@ -31,6 +31,7 @@ __all__ = [
     "Table",
     "Unlike",
     "Value",
+    "whichever_of",
 ]
 
 WHOLE_TEST = ""
@@ -158,6 +159,19 @@ def _takes(annotation: Any) -> Takes:
             if isinstance(mark, Takes):
                 return mark
     return Takes.VALUE
+
+
+def whichever_of(*keys: str) -> Callable[[Function], Function]:
+    """Makes a rule's `**parameter` stand for an optional parameter for each of these keys."""
+
+    def spread(function: Any) -> Any:
+        signature = inspect.signature(function, eval_str=True)
+        *named, rest = signature.parameters.values()
+        each = (inspect.Parameter(key, rest.KEYWORD_ONLY, default=None, annotation=rest.annotation) for key in keys)
+        function.__signature__ = signature.replace(parameters=[*named, *each])
+        return function
+
+    return spread
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,8 @@ GRAVITY = 9.80665  # m/s2
 WATER_DENSITY = 1000.0  # kg/m3, for void ratio and saturation
 WATER_UNIT_WEIGHT = 9.81  # kN/m3
 
+NOISE = 1e-9  # slack at a limit: 11.4 mm of 76 is 15 %, whatever the last bit says
+
 G_PER_KG = 1000
 MM_PER_M = 1000
 MM_PER_CM = 10

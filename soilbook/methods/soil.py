@@ -4,10 +4,13 @@ Each is written for the glossary's plain keys. A method adopts one with `method.
 and `gives=` and `using=` where its own keys differ.
 """
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
 from soilbook.methods.constants import KG_M3_PER_G_CM3, MM2_PER_CM2, MM3_PER_CM3, MM_PER_CM, WATER_DENSITY
-from soilbook.rules import Value
+from soilbook.rules import Method, Notice, Value
 
 
 def specimen_area(specimen_diameter: Value) -> Value:
@@ -28,6 +31,10 @@ def net_mass(gross_mass: Value, tare_mass: Value) -> Value:
 
 def dry_mass(wet_mass: Value, water_content: Value) -> Value:
     return wet_mass / (1 + water_content / 100)
+
+
+def water_content(wet_mass: Value, dry_mass: Value) -> Value:
+    return 100 * (wet_mass - dry_mass) / dry_mass
 
 
 def density(mass: Value, volume: Value) -> Value:
@@ -54,6 +61,14 @@ def solids_height(dry_mass: Value, specific_gravity: Value, specimen_area: Value
     return MM_PER_CM * dry_mass / (specific_gravity * specimen_area)
 
 
+def consolidated_height(specimen_height: Value, consolidation_settlement: Value) -> Value:
+    return specimen_height - consolidation_settlement
+
+
+def voids_height(height: Value, solids_height: Value) -> Value:
+    return height - solids_height
+
+
 def void_ratio_at_height(height: Value, solids_height: Value) -> Value:
     return height / solids_height - 1
 
@@ -64,3 +79,13 @@ def density_index(void_ratio: Value, min_void_ratio: Value, max_void_ratio: Valu
 
 def relative_compaction(dry_density: Value, max_dry_density: Value) -> Value:
     return 100 * dry_density / max_dry_density
+
+
+def check_voids(method: Method, *, at: str, **where: Any) -> None:
+    """Refuse a dry density that leaves no voids, pointing `at` the likeliest cell."""
+
+    def denser_than_grains(void_ratio: Value, dry_density: Value, specific_gravity: Value) -> Iterator[Notice]:
+        if void_ratio <= 0:
+            yield Notice("denser_than_grains", at=at)
+
+    method.error(denser_than_grains, **where)

@@ -12,6 +12,9 @@ def water_density(temperature: Value) -> Value:
     return 1000 * (1.00034038 - 7.77e-6 * temperature - 4.95e-6 * temperature**2)
 
 
+WATER_AT_20 = water_density(REFERENCE_TEMPERATURE)
+
+
 def viscosity(temperature: Value) -> Value:
     """Vogel's equation, in Pa·s."""
     return 2.414e-5 * 10 ** (247.8 / (temperature + 133.15))

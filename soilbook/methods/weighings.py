@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from soilbook.methods import soil
-from soilbook.rules import WHOLE_TEST, Method, Notice, Value
+from soilbook.rules import WHOLE_TEST, Given, Method, Notice, Value
 
 WEIGHINGS = ("tare_mass", "tare_and_wet_mass", "tare_and_dry_mass")
 
@@ -15,6 +15,16 @@ def weighings(prefix: str) -> tuple[str, ...]:
 
 def water_content(tare_mass: Value, tare_and_wet_mass: Value, tare_and_dry_mass: Value) -> Value:
     return 100 * (tare_and_wet_mass - tare_and_dry_mass) / (tare_and_dry_mass - tare_mass)
+
+
+def water_mass(tare_and_wet_mass: Value, tare_and_dry_mass: Value) -> Value:
+    return tare_and_wet_mass - tare_and_dry_mass
+
+
+def add_dried_masses(method: Method, *, table: str) -> None:
+    """The water and the solids of the portion that was dried, as bench forms list them."""
+    method.formula(water_mass, table=table)
+    method.formula(soil.net_mass, table=table, gives="dry_mass", using={"gross_mass": "tare_and_dry_mass"})
 
 
 def check_weighings(method: Method, *, table: str = WHOLE_TEST, prefix: str = "") -> None:
@@ -31,6 +41,13 @@ def check_weighings(method: Method, *, table: str = WHOLE_TEST, prefix: str = ""
 
     method.error(dry_above_tare, table=table, using={"lighter": tare, "heavier": dry})
     method.error(wet_above_dry, table=table, using={"lighter": dry, "heavier": wet})
+
+
+def dry_above_wet(wet_mass: Value, dry_mass: Given) -> Iterator[Notice]:
+    if dry_mass > wet_mass:
+        yield Notice(
+            "dry_above_wet", at="dry_mass", heavy="wet_mass", light="dry_mass", heavier=wet_mass, lighter=dry_mass
+        )
 
 
 def add_water_content(

@@ -10,7 +10,7 @@ from soilbook.methods import soil
 from soilbook.methods.compaction import peak as curves
 from soilbook.methods.constants import GRAVITY, WATER_DENSITY
 from soilbook.methods.standards import BS, family
-from soilbook.methods.weighings import WEIGHINGS, add_net_mass, add_water_content
+from soilbook.methods.weighings import WEIGHINGS, add_dried_masses, add_net_mass, add_water_content
 from soilbook.rules import Column, Given, Method, NoResult, Notice, Refusal, Table, Unlike, Value
 
 POINTS = "points"
@@ -58,16 +58,7 @@ method.formula(soil.saturated_water_content, table=POINTS)
 method.formula(soil.degree_of_saturation, table=POINTS)
 
 
-@method.formula(table=POINTS)
-def water_mass(tare_and_wet_mass: Value, tare_and_dry_mass: Value) -> Value:
-    """Of the portion that was dried."""
-    return tare_and_wet_mass - tare_and_dry_mass
-
-
-@method.formula(table=POINTS)
-def dry_mass(tare_and_dry_mass: Value, tare_mass: Value) -> Value:
-    """Of the portion that was dried."""
-    return tare_and_dry_mass - tare_mass
+add_dried_masses(method, table=POINTS)
 
 
 @method.working(over=POINTS, when={"curve_fit": "peak parabola"})
@@ -177,16 +168,10 @@ def saturation_line(water_content: Column, specific_gravity: Value) -> Curve:
     return Curve(wetness, WATER_DENSITY * specific_gravity / (1 + wetness * specific_gravity / 100))
 
 
-@method.error(table=POINTS)
-def denser_than_grains(void_ratio: Value, dry_density: Value, specific_gravity: Value) -> Iterator[Notice]:
-    if void_ratio <= 0:
-        yield Notice("denser_than_grains", at="mould_and_soil_mass")
+soil.check_voids(method, at="mould_and_soil_mass", table=POINTS)
 
 
-@method.error(using={**AT_PEAK, "void_ratio": "void_ratio_at_optimum"})
-def peak_denser_than_grains(void_ratio: Value, dry_density: Value, specific_gravity: Value) -> Iterator[Notice]:
-    if void_ratio <= 0:
-        yield Notice("denser_than_grains", at="max_dry_density")
+soil.check_voids(method, at="max_dry_density", using={**AT_PEAK, "void_ratio": "void_ratio_at_optimum"})
 
 
 @method.warning

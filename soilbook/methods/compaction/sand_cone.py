@@ -138,7 +138,7 @@ def empty_hole(hole_sand_mass: Value, poured_sand_mass: Value, cone_sand_mass: V
         yield Notice("no_sand_in_hole", at="apparatus_mass_after")
 
 
-method.error(compaction.denser_than_grains, table=HOLES)
+soil.check_voids(method, at="container_and_soil_mass", table=HOLES)
 
 
 @method.warning(table=HOLES)

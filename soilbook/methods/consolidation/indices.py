@@ -6,9 +6,9 @@ import numpy as np
 
 from soilbook.methods.consolidation import compression_curve as curve
 from soilbook.methods.consolidation.compression_curve import Construction, Envelope, Strokes
-from soilbook.methods.consolidation.rates import chosen
 from soilbook.methods.consolidation.readings import INCREMENTS
 from soilbook.methods.lines import Line, fit_line
+from soilbook.methods.selection import same
 from soilbook.rules import Column, Given, Method, NoResult, Notice, Table, Value
 
 PRECONSOLIDATION = {
@@ -172,7 +172,7 @@ def add_to(method: Method) -> None:
         method.working(construction)
         method.step(stress_of, gives=key, using={"construction": construction.__name__})
         option = {"when": {"preconsolidation_method": name}, "using": {"value": key}}
-        method.formula(chosen, gives="preconsolidation_stress", **option)
+        method.formula(same, gives="preconsolidation_stress", **option)
     method.formula(overconsolidation_ratio)
     _add_virgin_median(method, "coefficient_of_consolidation")
     _add_virgin_median(method, "secondary_compression_index")

@@ -6,12 +6,12 @@ import numpy as np
 
 from soilbook.methods import soil, water
 from soilbook.methods.constants import GRAVITY, MM_PER_CM, MM_PER_M, SECONDS_PER_MINUTE
+from soilbook.methods.water import WATER_AT_20
 from soilbook.rules import Column, Given, Method, NoResult, Notice, Value
 
 TRIALS = "trials"
 CM_PER_M = MM_PER_M // MM_PER_CM
 VISCOSITY_AT_20 = water.viscosity(water.REFERENCE_TEMPERATURE)
-WATER_AT_20 = water.water_density(water.REFERENCE_TEMPERATURE)
 LEAST_TRIALS = 3
 LARGEST_GAP = 25  # % of the mean
 SANDS = (0.1, 3)  # the d10, in mm, for which the estimates hold
@@ -140,10 +140,7 @@ def no_standpipe(
         yield Notice("no_standpipe", at="start_head")
 
 
-@method.error
-def denser_than_grains(void_ratio: Value, dry_density: Value, specific_gravity: Value) -> Iterator[Notice]:
-    if void_ratio <= 0:
-        yield Notice("denser_than_grains", at="dry_mass")
+soil.check_voids(method, at="dry_mass")
 
 
 @method.warning

@@ -13,6 +13,7 @@ from soilbook.methods.consolidation.increments import before, dial_sign
 from soilbook.methods.consolidation.readings import INCREMENTS, Timed
 from soilbook.methods.consolidation.time_curves import LogTimeLines, RootTimeLine, TimeCurve
 from soilbook.methods.constants import KPA_PER_MPA, MM_PER_M, SECONDS_PER_MINUTE, WATER_UNIT_WEIGHT
+from soilbook.methods.selection import same
 from soilbook.rules import Column, Field, Given, Method, NoResult, Notice, Table, Value
 
 TIME_FACTOR_50, TIME_FACTOR_90 = 0.197, 0.848
@@ -124,10 +125,6 @@ def root_time_coefficient_of_consolidation(drainage_path: Value, time_to_90_perc
     return TIME_FACTOR_90 * (drainage_path / MM_PER_M) ** 2 / (time_to_90_percent * SECONDS_PER_MINUTE)
 
 
-def chosen(value: Value) -> Value:
-    return value
-
-
 def hydraulic_conductivity(coefficient_of_consolidation: Value, volume_compressibility: Value) -> Value:
     conductivity = coefficient_of_consolidation * volume_compressibility / KPA_PER_MPA * WATER_UNIT_WEIGHT
     return np.where(volume_compressibility > 0, conductivity, np.nan)
@@ -229,7 +226,7 @@ def add_to(method: Method) -> None:
     for name, keys in {"log time": (LOG_CV, ROOT_CV), "root time": (ROOT_CV, LOG_CV)}.items():
         for key in keys:
             option = {"when": {"rate_method": name}, "using": {"value": key}}
-            method.formula(chosen, table=INCREMENTS, gives="coefficient_of_consolidation", **option)
+            method.formula(same, table=INCREMENTS, gives="coefficient_of_consolidation", **option)
     method.formula(hydraulic_conductivity, table=INCREMENTS)
     method.formula(secondary_compression_index, table=INCREMENTS)
     method.warning(not_found)

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from soilbook.methods import soil
 from soilbook.methods.consolidation.readings import INCREMENTS, initial_state
 from soilbook.methods.constants import MM_PER_CM
-from soilbook.methods.weighings import add_net_mass, add_water_content, check_weighings
-from soilbook.rules import Column, Given, Method, Notice, Table, Value
+from soilbook.methods.selection import last
+from soilbook.methods.weighings import WEIGHINGS, add_net_mass, add_water_content, check_weighings, water_mass
+from soilbook.rules import Given, Method, Notice, Table, Value
 
 INITIAL = {"height": "specimen_height"}
 FINAL = {"height": "final_height", "voids_height": "final_voids_height"}
@@ -36,14 +37,6 @@ def void_ratio_of_entered_density(specific_gravity: Value, initial_dry_density: 
     return soil.void_ratio(specific_gravity, initial_dry_density)
 
 
-def voids_height(height: Value, solids_height: Value) -> Value:
-    return height - solids_height
-
-
-def initial_water_content(wet_mass: Value, dry_mass: Value) -> Value:
-    return 100 * (wet_mass - dry_mass) / dry_mass
-
-
 def density(mass: Value, specimen_area: Value, height: Value) -> Value:
     return soil.density(mass, soil.specimen_volume(specimen_area, height))
 
@@ -57,16 +50,8 @@ def saturation(water_mass: Value, specimen_area: Value, voids_height: Value) -> 
     return 100 * water_mass / (specimen_area * voids_height / MM_PER_CM)
 
 
-def at_the_end(values: Column) -> Value:
-    return values[len(values) - 1]
-
-
 def final_height(specimen_height: Value, final_compression: Value) -> Value:
     return specimen_height - final_compression
-
-
-def final_water_mass(final_tare_and_wet_mass: Value, final_tare_and_dry_mass: Value) -> Value:
-    return final_tare_and_wet_mass - final_tare_and_dry_mass
 
 
 def final_water_content(final_water_mass: Value, dry_mass: Value) -> Value:
@@ -126,8 +111,8 @@ def _add_initial_state(method: Method) -> None:
     method.formula(soil.void_ratio_at_height, gives="initial_void_ratio", using=INITIAL)
     method.step(void_ratio_at_zero_stress, gives="initial_void_ratio", fallback=True)
     method.formula(void_ratio_of_entered_density, gives="initial_void_ratio", fallback=True)
-    method.formula(voids_height, using=INITIAL)
-    method.formula(initial_water_content)
+    method.formula(soil.voids_height, using=INITIAL)
+    method.formula(soil.water_content, gives="initial_water_content")
     method.formula(density, gives="initial_bulk_density", using={**INITIAL, "mass": "wet_mass"})
     method.formula(density, gives="initial_dry_density", using={**INITIAL, "mass": "dry_mass"})
     method.formula(initial_degree_of_saturation)
@@ -135,11 +120,13 @@ def _add_initial_state(method: Method) -> None:
 
 def add_to(method: Method) -> None:
     _add_initial_state(method)
-    method.formula(at_the_end, over=INCREMENTS, gives="final_compression", using={"values": "compression"})
-    method.formula(at_the_end, over=INCREMENTS, gives="final_void_ratio", using={"values": "void_ratio"})
-    method.formula(voids_height, gives="final_voids_height", using=FINAL)
-    for rule in (final_height, final_water_mass, final_water_content, final_bulk_density):
-        method.formula(rule)
+    method.formula(last, over=INCREMENTS, gives="final_compression", using={"values": "compression"})
+    method.formula(last, over=INCREMENTS, gives="final_void_ratio", using={"values": "void_ratio"})
+    method.formula(soil.voids_height, gives="final_voids_height", using=FINAL)
+    method.formula(final_height)
+    method.formula(water_mass, gives="final_water_mass", using={key: f"final_{key}" for key in WEIGHINGS})
+    method.formula(final_water_content)
+    method.formula(final_bulk_density)
     method.formula(saturation, gives="final_degree_of_saturation", using={**FINAL, "water_mass": "final_water_mass"})
     method.error(no_voids)
     method.error(heavier_dry_than_wet)

@@ -5,13 +5,12 @@ from dataclasses import replace
 
 from soilbook.methods.cyclic import calibration
 from soilbook.methods.cyclic.calibration import LoopFit, Measured
-from soilbook.methods.cyclic.element import MOST_PORE_PRESSURE, Cubic
+from soilbook.methods.cyclic.element import CUBIC, MOST_PORE_PRESSURE, Cubic
 from soilbook.methods.cyclic.loops import SHEAR_PER_AXIAL_STRAIN, History
 from soilbook.methods.cyclic.modulus_curves import CENTRES
 from soilbook.rules import Finished, Given, Method, Notice, Refusal, Table
 
 SINE, MEASURED_STRAIN, MEASURED_STRESS = DRIVES = ("sine", "measured strain", "measured stress")
-CUBIC = ("pore_pressure_linear_term", "pore_pressure_square_term", "pore_pressure_cube_term")
 POOR_FIT = 15  # % of the stress amplitude
 
 

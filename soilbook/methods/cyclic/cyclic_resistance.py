@@ -13,6 +13,7 @@ from soilbook.methods.cyclic.power_law import (
     confidence_band,
     fit_power_law,
     log_r_squared,
+    magnitude_scaling_factor,
 )
 from soilbook.rules import Column, Field, Finished, Given, Method, NoResult, Notice, Sources, Span, Table, Unlike, Value
 
@@ -245,9 +246,7 @@ def cyclic_resistance_ratio(
     return resistance_coefficient * equivalent_cycles**-resistance_exponent
 
 
-@method.formula(table=ESTIMATES, when=STRESS)
-def magnitude_scaling_factor(equivalent_cycles: Value, resistance_exponent: Value) -> Value:
-    return (REFERENCE_CYCLES / equivalent_cycles) ** resistance_exponent
+method.formula(magnitude_scaling_factor, table=ESTIMATES, when=STRESS)
 
 
 @method.working

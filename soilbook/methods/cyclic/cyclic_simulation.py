@@ -10,8 +10,9 @@ from soilbook.methods.constants import SECONDS_PER_MINUTE
 from soilbook.methods.cyclic import element as model
 from soilbook.methods.cyclic import loops
 from soilbook.methods.cyclic.calibration import Measured
-from soilbook.methods.cyclic.calibration_rules import CUBIC, DRIVES, MEASURED_STRAIN, SINE, add_source_test
+from soilbook.methods.cyclic.calibration_rules import DRIVES, MEASURED_STRAIN, SINE, add_source_test
 from soilbook.methods.cyclic.counting import count_as_given
+from soilbook.methods.cyclic.element import CUBIC
 from soilbook.methods.cyclic.modulus_curves import Sigmoid
 from soilbook.methods.cyclic.power_law import REFERENCE_CYCLES, can_fit, fit_power_law
 from soilbook.rules import Column, Entry, Field, Given, Method, NoResult, Notice, Refusal, Span, Table, Unlike, Value

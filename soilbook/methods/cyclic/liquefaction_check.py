@@ -7,12 +7,13 @@ import numpy as np
 
 from soilbook.methods.constants import WATER_UNIT_WEIGHT
 from soilbook.methods.cyclic.overburden_correction import EXPONENT_PER_DENSITY_INDEX, NEAR, overburden_law
+from soilbook.methods.cyclic.power_law import magnitude_scaling_factor
 from soilbook.methods.foundations.loads import not_a_design
+from soilbook.methods.selection import same
 from soilbook.rules import Column, Given, Linked, Method, NoResult, Notice, Table, Value
 
 DEPTHS = "depths"
 REFERENCE_STRESS = 100  # kPa
-REFERENCE_CYCLES = 15  # they stand for magnitude 7.5
 IDRISS_DEPTH = 34  # m, the limit of his stress reduction
 
 # As Archambault-Alwin (2017) gives them in tables 2.5 and 5.3.
@@ -108,19 +109,11 @@ def equivalent_cycles(magnitude: Value, within_cycles: bool) -> Value:
     return np.exp(_through(magnitude, list(CYCLES), np.log(list(CYCLES.values())).tolist()))
 
 
-@method.formula
-def curve_scaling_factor(equivalent_cycles: Value, resistance_exponent: Value) -> Value:
-    return (REFERENCE_CYCLES / equivalent_cycles) ** resistance_exponent
-
-
-def chosen_factor(factor: Value) -> Value:
-    return factor
+method.formula(magnitude_scaling_factor, gives="curve_scaling_factor")
 
 
 for name, key in SCALINGS.items():
-    method.formula(
-        chosen_factor, gives="magnitude_scaling_factor", using={"factor": key}, when={"magnitude_scaling": name}
-    )
+    method.formula(same, gives="magnitude_scaling_factor", using={"value": key}, when={"magnitude_scaling": name})
 
 
 @method.formula(fallback=True)

@@ -7,12 +7,12 @@ import numpy as np
 
 from soilbook.methods.cyclic.counting import Samples, at_rows
 from soilbook.methods.cyclic.criteria import first_reaching
+from soilbook.methods.cyclic.element import CUBIC
 from soilbook.methods.cyclic.power_law import PowerLaw, can_fit, fit_power_law, log_r_squared
 from soilbook.methods.lines import fit_through_origin
 from soilbook.rules import Column, Finished, Method, NoResult, Notice, Table, Value
 
 TESTS = "tests"
-CUBIC = ("pore_pressure_linear_term", "pore_pressure_square_term", "pore_pressure_cube_term")
 LEAST_RATIO = 0.05  # below it, a logarithm magnifies the transducer's noise
 CAPACITY_RATIO = 0.65
 FEWEST_OF_A_TEST, FEWEST_POOLED = 3, 5

@@ -46,3 +46,7 @@ def confidence_band(x: Column, y: Column, at: Value) -> tuple[Value, Value]:
     leverage = 1 / len(x) + (np.log(at) - log_x.mean()) ** 2 / np.sum((log_x - log_x.mean()) ** 2)
     factor = np.exp(stdtrit(freedom, 0.975) * scatter * np.sqrt(leverage))
     return law.at(at) / factor, law.at(at) * factor
+
+
+def magnitude_scaling_factor(equivalent_cycles: Value, resistance_exponent: Value) -> Value:
+    return (REFERENCE_CYCLES / equivalent_cycles) ** resistance_exponent

@@ -36,17 +36,13 @@ LEAST_B = 0.93
 HEIGHT_DOUBT = 0.5  # mm
 
 
-def cylinder_volume(diameter: Value, height: Value) -> Value:
-    return np.pi * diameter**2 * height / 4 / MM3_PER_CM3
-
-
 def consolidated_volume(final_volume: Value, dissipation_volume_change: Value) -> Value:
     """Cycling is undrained, so the only water lost since consolidation left afterwards."""
     return final_volume + dissipation_volume_change
 
 
 def measured_volume(consolidated_diameter: Given, consolidated_height: Value) -> Value:
-    return cylinder_volume(consolidated_diameter, consolidated_height)
+    return soil.mould_volume(consolidated_diameter, consolidated_height)
 
 
 def initial_volume(consolidated_volume: Value, consolidation_volume_change: Value) -> Value:
@@ -131,7 +127,9 @@ def height_sensitivity(final_void_ratio: Value, final_height: Value) -> Iterator
 def add_specimen_states(method: Method) -> None:
     add_net_mass(method, "dry_mass", "tare_and_dry_mass", "tare_mass")
     method.formula(
-        cylinder_volume, gives="final_volume", using={"diameter": "final_diameter", "height": "final_height"}
+        soil.mould_volume,
+        gives="final_volume",
+        using={"mould_diameter": "final_diameter", "mould_height": "final_height"},
     )
     for rule in (consolidated_volume, initial_volume, consolidated_diameter, initial_diameter, initial_height):
         method.formula(rule)

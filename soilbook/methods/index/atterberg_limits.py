@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from soilbook.methods.constants import NOISE
 from soilbook.methods.index.plasticity import add_plasticity, whole
 from soilbook.methods.lines import Line, fit_line
 from soilbook.methods.standards import BS, family
@@ -14,7 +15,6 @@ from soilbook.rules import Column, Field, Given, Method, Notice, Table, Value
 CUP, CONE, THREADS = "cup", "cone", "threads"
 TRIAL = ("container", *WEIGHINGS, "water_content")
 REFERENCE_BLOWS = 25
-NOISE = 1e-9
 
 method = Method(
     "atterberg-limits",

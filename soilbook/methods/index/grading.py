@@ -1,6 +1,6 @@
 """A grading curve, and the results that particle-size and grading-band both read from theirs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from math import isclose
@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from soilbook.methods.constants import NOISE
 from soilbook.methods.lines import interpolate
 from soilbook.methods.standards import ASTM, BNQ, BS, family
-from soilbook.rules import Method, NoResult, Notice, Span, Table, Value
+from soilbook.rules import Method, NoResult, Notice, Span, Table, Value, whichever_of
 
-SIEVES, HYDROMETER, PIPETTE, CURVE = "sieves", "hydrometer", "pipette", "curve"
+SIEVES, HYDROMETER, PIPETTE, CURVE = TABLES = ("sieves", "hydrometer", "pipette", "curve")
 SIZES = {"d10": 10, "d30": 30, "d50": 50, "d60": 60}
 HEADLINE = ("fines_content", "d10", "d30", "d60", "uniformity_coefficient", "curvature_coefficient")
 BOUNDARIES = ("fines_size", "gravel_size", "cobble_size")
-NOISE = 1e-9
 
 # In mm. BS 1377 and ISO 17892 report cobbles apart from gravel.
 CLAY_SIZE = 0.002
@@ -109,58 +109,37 @@ def points_of(name: str, table: Table | None) -> list[Point]:
     return sorted(points, key=lambda point: -point.size)
 
 
-def _cells(crossing: Crossing, **tables: Table | None) -> list[tuple[Value, Value]]:
+def _cells(crossing: Crossing, tables: Mapping[str, Table]) -> list[tuple[Value, Value]]:
     """The two points as their tables hold them, so that a workbook's formula refers to those cells."""
     return [
         (table["grain_size"][point.row], table["percent_passing"][point.row])
         for point in (crossing.coarse, crossing.fine)
-        if (table := tables[point.table]) is not None
+        if (table := tables.get(point.table)) is not None
     ]
 
 
-def size_on_curve(
-    crossing: Crossing,
-    sieves: Table | None = None,
-    hydrometer: Table | None = None,
-    pipette: Table | None = None,
-    curve: Table | None = None,
-) -> Value:
+@whichever_of(*TABLES)
+def size_on_curve(crossing: Crossing, **tables: Table) -> Value:
     """Interpolated in log size between the two neighbouring points."""
-    coarse, fine = _cells(crossing, sieves=sieves, hydrometer=hydrometer, pipette=pipette, curve=curve)
+    coarse, fine = _cells(crossing, tables)
     return fine[0] if crossing.coarse == crossing.fine else size_between(crossing.at, coarse, fine)
 
 
-def passing_on_curve(
-    crossing: Crossing,
-    sieves: Table | None = None,
-    hydrometer: Table | None = None,
-    pipette: Table | None = None,
-    curve: Table | None = None,
-) -> Value:
+@whichever_of(*TABLES)
+def passing_on_curve(crossing: Crossing, **tables: Table) -> Value:
     """Interpolated in log size between the two neighbouring points."""
-    coarse, fine = _cells(crossing, sieves=sieves, hydrometer=hydrometer, pipette=pipette, curve=curve)
+    coarse, fine = _cells(crossing, tables)
     return fine[1] if crossing.coarse == crossing.fine else percent_between(crossing.at, coarse, fine)
 
 
-def retained_on_curve(
-    crossing: Crossing,
-    sieves: Table | None = None,
-    hydrometer: Table | None = None,
-    pipette: Table | None = None,
-    curve: Table | None = None,
-) -> Value:
-    return 100 - passing_on_curve(crossing, sieves, hydrometer, pipette, curve)
+@whichever_of(*TABLES)
+def retained_on_curve(crossing: Crossing, **tables: Table) -> Value:
+    return 100 - passing_on_curve(crossing, **tables)
 
 
-def gravel_content(
-    crossing: Crossing,
-    cobble_content: Value | None = None,
-    sieves: Table | None = None,
-    hydrometer: Table | None = None,
-    pipette: Table | None = None,
-    curve: Table | None = None,
-) -> Value:
-    retained = retained_on_curve(crossing, sieves, hydrometer, pipette, curve)
+@whichever_of(*TABLES)
+def gravel_content(crossing: Crossing, cobble_content: Value | None = None, **tables: Table) -> Value:
+    retained = retained_on_curve(crossing, **tables)
     return retained if cobble_content is None else retained - cobble_content
 
 

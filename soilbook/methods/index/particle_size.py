@@ -7,8 +7,9 @@ from math import isclose
 import numpy as np
 
 from soilbook.methods import soil
+from soilbook.methods.constants import NOISE
 from soilbook.methods.index import grading, sedimentation
-from soilbook.methods.index.grading import HYDROMETER, NOISE, PIPETTE, SIEVES, Crossing, Curve
+from soilbook.methods.index.grading import HYDROMETER, PIPETTE, SIEVES, Crossing, Curve
 from soilbook.methods.index.sedimentation import BLANKS
 from soilbook.methods.weighings import add_net_mass, add_water_content, weighings
 from soilbook.rules import Column, Given, Method, NoResult, Notice, Table, Unlike, Value
@@ -165,7 +166,7 @@ def top_size_crossing(hydrometer_top_size: Value, sieves: Table) -> Crossing | N
 @method.formula
 def sedimented_fraction(top_size_crossing: Crossing, sieves: Table) -> Value:
     """The share of the soil that the sedimentation specimen stands for."""
-    return grading.passing_on_curve(top_size_crossing, sieves)
+    return grading.passing_on_curve(top_size_crossing, sieves=sieves)
 
 
 @method.working

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from soilbook.methods import soil
+from soilbook.methods.constants import NOISE
 from soilbook.methods.index import phases
 from soilbook.methods.index.specific_gravity import unusual_grains
-from soilbook.rules import Given, Method, NoResult, Notice, Value
+from soilbook.methods.weighings import dry_above_wet
+from soilbook.rules import Given, Method, NoResult, Notice, Value, whichever_of
 
 # One of each pair that says the same thing, to tell a user what is missing.
 MEASURABLE = ("specific_gravity", "water_content", "bulk_density", "dry_density", "void_ratio", "degree_of_saturation")
@@ -20,21 +22,18 @@ method.formula(soil.specimen_area)
 method.formula(soil.specimen_volume)
 
 
-@method.formula
-def water_content(wet_mass: Value, dry_mass: Value) -> Value:
-    return 100 * (wet_mass - dry_mass) / dry_mass
+method.formula(soil.water_content)
 
 
 method.formula(soil.density, gives="bulk_density", using={"mass": "wet_mass", "volume": "specimen_volume"})
 method.formula(soil.density, gives="dry_density", using={"mass": "dry_mass", "volume": "specimen_volume"})
 
 
-def _known(typed: Mapping[str, Value]) -> dict[str, Value]:
+def _known(typed: Mapping[str, Value], wet: Value, dry: Value, volume: Value) -> dict[str, Value]:
     """The phase quantities that a sheet types or links, and those that its masses and volume stand for."""
-    known = {key: typed[key] for key in phases.EQUATIONS if typed[key] is not None}
-    wet, dry, volume = typed["wet_mass"], typed["dry_mass"], typed["specimen_volume"]
+    known = {key: typed[key] for key in phases.EQUATIONS if typed.get(key) is not None}
     if wet is not None and dry is not None:
-        known.setdefault("water_content", water_content(wet, dry))
+        known.setdefault("water_content", soil.water_content(wet, dry))
     for key, mass in (("bulk_density", wet), ("dry_density", dry)):
         if mass is not None and volume is not None:
             known.setdefault(key, soil.density(mass, volume))
@@ -52,48 +51,30 @@ class Basis(NamedTuple):
 
 
 @method.working
+@whichever_of(*phases.EQUATIONS)
 def basis(
-    specific_gravity: Given | None = None,
-    water_content: Given | None = None,
-    bulk_density: Given | None = None,
-    bulk_unit_weight: Given | None = None,
-    dry_density: Given | None = None,
-    dry_unit_weight: Given | None = None,
-    void_ratio: Given | None = None,
-    porosity: Given | None = None,
-    saturated_density: Given | None = None,
-    saturated_unit_weight: Given | None = None,
-    degree_of_saturation: Given | None = None,
     wet_mass: Value | None = None,
     dry_mass: Value | None = None,
     specimen_volume: Value | None = None,
+    **typed: Given,
 ) -> Basis:
-    known = _known(locals())
+    known = _known(typed, wet_mass, dry_mass, specimen_volume)
     kept = {key: phases.EQUATIONS[key](known[key]) for key in phases.independent(known)}
     return Basis(known, kept, phases.fixed([*kept.values()]))
 
 
 # A fallback, or each of four consistent entries would count as a pick against the other three.
 @method.formula(gives=tuple(phases.QUANTITIES), fallback=True)
+@whichever_of(*phases.EQUATIONS)
 def state(
     basis: Basis,
-    specific_gravity: Given | None = None,
-    water_content: Given | None = None,
-    bulk_density: Given | None = None,
-    bulk_unit_weight: Given | None = None,
-    dry_density: Given | None = None,
-    dry_unit_weight: Given | None = None,
-    void_ratio: Given | None = None,
-    porosity: Given | None = None,
-    saturated_density: Given | None = None,
-    saturated_unit_weight: Given | None = None,
-    degree_of_saturation: Given | None = None,
     wet_mass: Value | None = None,
     dry_mass: Value | None = None,
     specimen_volume: Value | None = None,
+    **typed: Given,
 ) -> dict[str, Value]:
     """Solved from the first three independent quantities, as a mass of grains and volumes of voids and water."""
-    known = _known(locals())
+    known = _known(typed, wet_mass, dry_mass, specimen_volume)
     equations = [phases.EQUATIONS[key](known[key]) for key in basis.kept]
     solved = phases.solve([*equations, *phases.padding([*basis.kept.values()], phases.STAND_INS[0])])
     return {key: phases.QUANTITIES[key](solved) for key in basis.fixed}
@@ -104,12 +85,7 @@ def left_open(basis: Basis) -> None:
     raise NoResult("phase_left_open")
 
 
-@method.error
-def dried_heavier(wet_mass: Value, dry_mass: Value) -> Iterator[Notice]:
-    if wet_mass < dry_mass:
-        yield Notice(
-            "dry_above_wet", at="dry_mass", heavy="wet_mass", light="dry_mass", heavier=wet_mass, lighter=dry_mass
-        )
+method.error(dry_above_wet)
 
 
 @method.error
@@ -135,7 +111,7 @@ def failed_checks(basis: Basis) -> Iterator[Notice]:
             continue
         if (computed := basis.fixed.get(key)) is not None:
             slack = 2 if key == "degree_of_saturation" else abs(computed) / 100
-            if abs(given - computed) > slack + phases.NOISE:
+            if abs(given - computed) > slack + NOISE:
                 yield Notice("phase_check_fails", at=key, key=key, given=given, computed=computed, keys=kept)
         elif phases.misfit(phases.EQUATIONS[key](given), [*basis.kept.values()]) > 0.01:
             yield Notice("phase_contradiction", at=key, key=key, given=given, keys=kept)

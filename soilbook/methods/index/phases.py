@@ -9,10 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from soilbook.methods.constants import WATER_DENSITY, WATER_UNIT_WEIGHT
+from soilbook.methods.constants import NOISE, WATER_DENSITY, WATER_UNIT_WEIGHT
 from soilbook.rules import Value
-
-NOISE = 1e-9
 
 
 class State(NamedTuple):

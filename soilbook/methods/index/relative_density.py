@@ -69,10 +69,6 @@ def dry_density(specific_gravity: Value, void_ratio: Value) -> Value:
 def _add_state(density: str, voids: str) -> None:
     """A dry density and its void ratio, each from the other."""
 
-    def no_voids(void_ratio: Value, dry_density: Value, specific_gravity: Value) -> Iterator[Notice]:
-        if void_ratio <= 0:
-            yield Notice("denser_than_grains", at=density)
-
     def disagree(void_ratio: Pick) -> Iterator[Notice]:
         entered, computed = void_ratio
         if isinstance(entered, float) and abs(entered - computed) > LARGEST_GAP + 1e-9:
@@ -82,7 +78,7 @@ def _add_state(density: str, voids: str) -> None:
 
     method.formula(dry_density, gives=density, using={"void_ratio": voids}, fallback=True)
     method.formula(soil.void_ratio, gives=voids, using={"dry_density": density})
-    method.error(no_voids, using={"void_ratio": voids, "dry_density": density})
+    soil.check_voids(method, at=density, using={"void_ratio": voids, "dry_density": density})
     method.warning(disagree, using={"void_ratio": voids})
 
 

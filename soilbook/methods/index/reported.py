@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import combinations
 
+from soilbook.methods.index import grading
 from soilbook.rules import Entry, Method, Notice, Span, Value
 
 method = Method("reported", fields=("solids_content",), any_quantity=True)
@@ -64,13 +65,17 @@ def _disagrees(key: str, quoted: float, from_sizes: float) -> Iterator[Notice]:
 @method.warning
 def uniformity_disagrees(uniformity_coefficient: Value, d10: Value, d60: Value) -> Iterator[Notice]:
     if d10 > 0:
-        yield from _disagrees("uniformity_coefficient", uniformity_coefficient, d60 / d10)
+        yield from _disagrees(
+            "uniformity_coefficient", uniformity_coefficient, grading.uniformity_coefficient(d10, d60)
+        )
 
 
 @method.warning
 def curvature_disagrees(curvature_coefficient: Value, d10: Value, d30: Value, d60: Value) -> Iterator[Notice]:
     if d10 * d60 > 0:
-        yield from _disagrees("curvature_coefficient", curvature_coefficient, d30**2 / (d10 * d60))
+        yield from _disagrees(
+            "curvature_coefficient", curvature_coefficient, grading.curvature_coefficient(d10, d30, d60)
+        )
 
 
 @method.note

@@ -7,8 +7,8 @@ from math import ceil, floor
 import numpy as np
 
 from soilbook.methods import water
-from soilbook.methods.constants import GRAVITY, MM_PER_CM, MM_PER_M, SECONDS_PER_MINUTE
-from soilbook.methods.index.grading import HYDROMETER, NOISE, PIPETTE
+from soilbook.methods.constants import GRAVITY, MM_PER_CM, MM_PER_M, NOISE, SECONDS_PER_MINUTE
+from soilbook.methods.index.grading import HYDROMETER, PIPETTE
 from soilbook.methods.lines import fit_line
 from soilbook.methods.standards import BS, family
 from soilbook.methods.weighings import add_net_mass

@@ -7,11 +7,11 @@ import numpy as np
 from soilbook.methods import soil, water
 from soilbook.methods.constants import KG_M3_PER_G_CM3
 from soilbook.methods.index import pycnometer_calibration as calibration
+from soilbook.methods.water import WATER_AT_20
 from soilbook.methods.weighings import add_net_mass, add_water_content, weighings
 from soilbook.rules import Column, Given, Method, Notice, Table, Value
 
 ROWS, SOURCES = "determinations", "sources"
-WATER_AT_20 = water.water_density(water.REFERENCE_TEMPERATURE)
 LARGEST_SPREAD = 0.06
 USUAL = (2.0, 4.5)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from soilbook.methods.weighings import WEIGHINGS, check_weighings
+from soilbook.methods.weighings import WEIGHINGS, add_dried_masses, check_weighings
 from soilbook.rules import Column, Field, Method, Notice, Table, Value
 
 ROWS = "determinations"
@@ -21,14 +21,7 @@ method = Method(
 check_weighings(method, table=ROWS)
 
 
-@method.formula(table=ROWS)
-def water_mass(tare_and_wet_mass: Value, tare_and_dry_mass: Value) -> Value:
-    return tare_and_wet_mass - tare_and_dry_mass
-
-
-@method.formula(table=ROWS)
-def dry_mass(tare_and_dry_mass: Value, tare_mass: Value) -> Value:
-    return tare_and_dry_mass - tare_mass
+add_dried_masses(method, table=ROWS)
 
 
 @method.formula(table=ROWS)

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from soilbook.methods import soil
-from soilbook.methods.constants import KPA_PER_N_CM2
+from soilbook.methods.constants import KPA_PER_N_CM2, NOISE
 from soilbook.methods.lines import interpolate
+from soilbook.methods.selection import last
 from soilbook.methods.standards import BS, family
-from soilbook.methods.strength.readings import NOISE, READINGS, Position, add_ring
+from soilbook.methods.strength.readings import READINGS, Position, add_ring
 from soilbook.methods.weighings import WEIGHINGS, add_net_mass, add_water_content
 from soilbook.rules import Column, Given, Method, NoResult, Notice, Refusal, Value
 
@@ -194,9 +195,7 @@ def swell(swell_reading: Value, readings: Column, specimen_height: Value) -> Val
     return 100 * (swell_reading - readings[0]) / specimen_height
 
 
-@method.formula(over=SOAKING, gives="swell")
-def final_swell(swell: Column) -> Value:
-    return swell[-1]
+method.formula(last, over=SOAKING, gives="swell", using={"values": "swell"})
 
 
 # Checks

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from soilbook.methods import soil
-from soilbook.methods.constants import KPA_PER_MPA
+from soilbook.methods.constants import KPA_PER_MPA, NOISE
 from soilbook.methods.standards import BS, family
-from soilbook.methods.strength.readings import NOISE, READINGS, Position, add_ring, specific_gravity
-from soilbook.methods.weighings import WEIGHINGS, add_water_content
+from soilbook.methods.strength.readings import READINGS, Position, add_ring, specific_gravity
+from soilbook.methods.weighings import WEIGHINGS, add_water_content, dry_above_wet
 from soilbook.rules import Column, Given, Method, NoResult, Notice, Refusal, Table, Value
 
 STRAINS = ("axial_strain", "axial_displacement")
+LOADS = ("deviator_stress", "axial_stress", "axial_force", "ring_reading")
 SPECIMEN = (
     "specimen_diameter",
     "specimen_height",
@@ -108,16 +109,12 @@ def secant_modulus(
     return (strength - start) / 2 / ((strain - failure_point.first(axial_strain)) / 100) / KPA_PER_MPA
 
 
-def last(values: Column) -> Value:
-    return values[-1]
-
-
 def strain_rate(axial_strain: Column, time: Column) -> Value:
     return axial_strain[-1] / time[-1]
 
 
 def water_content_of_masses(wet_mass: Value, dry_mass: Given) -> Value:
-    return 100 * (wet_mass - dry_mass) / dry_mass
+    return soil.water_content(wet_mass, dry_mass)
 
 
 def add_initial_state(method: Method) -> None:
@@ -139,7 +136,7 @@ def add_initial_state(method: Method) -> None:
     method.formula(soil.void_ratio, gives="initial_void_ratio", using=initial)
     method.formula(soil.degree_of_saturation, gives="initial_degree_of_saturation", using=initial)
     method.error(dry_above_wet)
-    method.error(denser_than_grains, using=initial)
+    soil.check_voids(method, at="specific_gravity", using=initial)
 
 
 def add_shearing(method: Method, *, height: str, strength: str) -> None:
@@ -158,18 +155,6 @@ def add_shearing(method: Method, *, height: str, strength: str) -> None:
     method.warning(no_peak, over=READINGS, using={"strength": strength}, when={"failure": ("peak", "stress ratio")})
     method.warning(odd_slenderness)
     method.note(how_failure_was_found)
-
-
-def dry_above_wet(wet_mass: Value, dry_mass: Given) -> Iterator[Notice]:
-    if dry_mass > wet_mass:
-        yield Notice(
-            "dry_above_wet", at="dry_mass", heavy="wet_mass", light="dry_mass", heavier=wet_mass, lighter=dry_mass
-        )
-
-
-def denser_than_grains(void_ratio: Value, dry_density: Value, specific_gravity: Value) -> Iterator[Notice]:
-    if void_ratio <= 0:
-        yield Notice("denser_than_grains", at="specific_gravity")
 
 
 def impossible_strain(axial_strain: Column) -> Iterator[Notice]:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from soilbook.methods import soil
-from soilbook.methods.constants import G_PER_KG, GRAVITY, KPA_PER_N_CM2, MM2_PER_CM2
+from soilbook.methods.constants import MM2_PER_CM2, NOISE
+from soilbook.methods.selection import same
 from soilbook.methods.standards import BS, family
+from soilbook.methods.strength import shear_box
 from soilbook.methods.strength.readings import (
-    NOISE,
     READINGS,
     RING,
     Position,
@@ -16,17 +16,15 @@ from soilbook.methods.strength.readings import (
     add_source,
     friction_not_taken_off,
     read_channels,
-    specific_gravity,
+    stress_of_force,
+    stress_of_ring,
 )
-from soilbook.methods.weighings import WEIGHINGS, add_net_mass, add_water_content, weighings
-from soilbook.rules import Column, Entry, Field, Given, Method, Notice, Pick, Record, Refusal, Table, Unlike, Value
+from soilbook.methods.strength.shear_box import BOX, HANGING, MASSES, WASHINGS
+from soilbook.methods.weighings import WEIGHINGS, weighings
+from soilbook.rules import Column, Entry, Field, Given, Method, Notice, Record, Refusal, Table, Unlike, Value
 
 LOADS = ("ring_reading", "shear_force", "shear_stress")
 COLUMNS = ("time", "horizontal_displacement", *LOADS, "vertical_displacement")
-BOX = ("box_length", "box_width", "box_diameter", "box_depth", "plate_thickness", "top_gap")
-MASSES = ("box_mass", "box_and_soil_mass", "supply_mass_before", "supply_mass_after")
-WASHINGS = ("washings_tare_mass", "washings_tare_and_dry_mass")
-HANGING = ("applied_mass", "hanger_mass", "frame_mass", "cap_mass", "lever_dead_load")
 CORRECTED = {"area_correction": ("shear", "both")}
 GAUGE_FLICKER = 0.01  # mm
 
@@ -77,104 +75,8 @@ method = Method(
 )
 
 
-# The specimen
-
-
-@method.formula(gives="specimen_area")
-def rectangle_area(box_length: Value, box_width: Value) -> Value:
-    return box_length * box_width / MM2_PER_CM2
-
-
-method.formula(soil.specimen_area, using={"specimen_diameter": "box_diameter"})
-method.formula(soil.specimen_volume, gives="box_volume", using={"specimen_height": "box_depth"})
-
-
-@method.formula
-def specimen_height(box_depth: Value, plate_thickness: Value, top_gap: Value) -> Value:
-    return box_depth - plate_thickness + top_gap
-
-
-@method.formula
-def consolidated_height(specimen_height: Value, consolidation_settlement: Value) -> Value:
-    return specimen_height - consolidation_settlement
-
-
-@method.formula(over=READINGS)
-def final_height(consolidated_height: Value, vertical_displacement: Column) -> Value:
-    return consolidated_height - vertical_displacement[-1]
-
-
-method.formula(soil.specimen_volume)
-add_net_mass(method, "wet_mass", "box_and_soil_mass", "box_mass")
-add_net_mass(method, "wet_mass", "supply_mass_before", "supply_mass_after")
-add_water_content(method, gives="initial_water_content")
-add_water_content(method, prefix="final_", gives="final_water_content")
-method.formula(soil.dry_mass, gives="initial_dry_mass", using={"water_content": "initial_water_content"})
-
-
-@method.formula(when={"dry_mass_from": "final"})
-def final_dry_mass(
-    final_tare_mass: Value,
-    final_tare_and_dry_mass: Value,
-    washings_tare_mass: Value = 0,
-    washings_tare_and_dry_mass: Value = 0,
-) -> Value:
-    return final_tare_and_dry_mass - final_tare_mass + (washings_tare_and_dry_mass - washings_tare_mass)
-
-
-def _same(value: Value) -> Value:
-    return value
-
-
-method.formula(_same, gives="dry_mass", using={"value": "initial_dry_mass"}, when={"dry_mass_from": "initial"})
-method.formula(_same, gives="dry_mass", using={"value": "final_dry_mass"}, when={"dry_mass_from": "final"})
-method.formula(soil.density, gives="bulk_density", using={"mass": "wet_mass", "volume": "specimen_volume"})
-method.formula(soil.density, gives="dry_density", using={"mass": "dry_mass", "volume": "specimen_volume"})
-method.formula(
-    soil.dry_density, using={"water_content": "initial_water_content"}, when={"dry_mass_from": "initial"}, fallback=True
-)
-method.formula(specific_gravity, fallback=True)
-method.formula(soil.solids_height)
-
-
-def _voids_height(height: Value, solids_height: Value) -> Value:
-    return height - solids_height
-
-
-STATES = (
-    ("specimen_height", "voids_height", "initial_void_ratio"),
-    ("consolidated_height", "consolidated_voids_height", "consolidated_void_ratio"),
-    ("final_height", "final_voids_height", "final_void_ratio"),
-)
-for _height, _voids, _ratio in STATES:
-    method.formula(_voids_height, gives=_voids, using={"height": _height})
-    method.formula(soil.void_ratio_at_height, gives=_ratio, using={"height": _height})
-method.formula(soil.void_ratio, gives="initial_void_ratio", fallback=True)
-
-
-# The normal load
-
-
-@method.formula
-def total_normal_mass(
-    applied_mass: Value,
-    lever_ratio: Value,
-    hanger_mass: Value = 0,
-    frame_mass: Value = 0,
-    cap_mass: Value = 0,
-    lever_dead_load: Value = 0,
-) -> Value:
-    return lever_ratio * (applied_mass + hanger_mass) + frame_mass + cap_mass + lever_dead_load
-
-
-@method.formula
-def normal_force(total_normal_mass: Value) -> Value:
-    return GRAVITY * total_normal_mass / G_PER_KG
-
-
-@method.formula
-def normal_stress(normal_force: Value, specimen_area: Value) -> Value:
-    return KPA_PER_N_CM2 * normal_force / specimen_area
+shear_box.add_specimen(method)
+shear_box.add_normal_load(method)
 
 
 # The readings
@@ -200,19 +102,14 @@ def circle_overlap(box_diameter: Value, horizontal_displacement: Value) -> Value
     return box_diameter**2 / 2 * (np.arccos(shift) - shift * np.sqrt(1 - shift**2)) / MM2_PER_CM2
 
 
-def stress_of_ring(shear_force: Value, area: Value) -> Value:
-    """The ring's force is already net of friction."""
-    return KPA_PER_N_CM2 * shear_force / area
-
-
-def stress_of_force(shear_force: Value, area: Value, friction_force: Value = 0) -> Value:
-    return KPA_PER_N_CM2 * (shear_force - friction_force) / area
-
-
 for _source, _stress in (("ring_reading", stress_of_ring), ("shear_force", stress_of_force)):
     for _area, _when in (("specimen_area", {"area_correction": "none"}), ("corrected_area", CORRECTED)):
         method.formula(
-            _stress, table=READINGS, gives="shear_stress", using={"area": _area}, when={**_when, "load_source": _source}
+            _stress,
+            table=READINGS,
+            gives="shear_stress",
+            using={"force": "shear_force", "area": _area},
+            when={**_when, "load_source": _source},
         )
 
 
@@ -241,8 +138,8 @@ def stress_ratio(shear_stress: Value, normal_stress: Value, corrected_shear_stre
 
 # Failure
 
-method.formula(_same, gives="shear_length", using={"value": "box_length"}, fallback=True)
-method.formula(_same, gives="shear_length", using={"value": "box_diameter"}, fallback=True)
+method.formula(same, gives="shear_length", using={"value": "box_length"}, fallback=True)
+method.formula(same, gives="shear_length", using={"value": "box_diameter"}, fallback=True)
 
 
 @method.default(when={"failure": "displacement"})
@@ -296,7 +193,7 @@ def at_the_end(
     return _acting(shear_stress, corrected_shear_stress)[-1], normal_stress[-1]
 
 
-method.formula(_same, gives="normal_stress_at_peak", using={"value": "normal_stress"}, fallback=True)
+method.formula(same, gives="normal_stress_at_peak", using={"value": "normal_stress"}, fallback=True)
 
 
 @method.formula(gives="final_normal_stress", fallback=True)
@@ -341,19 +238,6 @@ method.formula(time_at_steady_rate, gives="time_to_failure", using={"displacemen
 
 
 @method.error
-def two_boxes(box_diameter: Value, box_length: Value) -> Iterator[Notice]:
-    yield Notice("round_and_square_box", at="box_diameter")
-
-
-@method.error
-def no_normal_stress(normal_stress: Entry | None = None, normal_force: Value | None = None) -> Iterator[Notice]:
-    if normal_stress is None and normal_force is None:
-        yield Notice("no_normal_load")
-    elif isinstance(normal_stress, float) and normal_stress <= 0:
-        yield Notice("normal_stress_not_positive", at="normal_stress")
-
-
-@method.error
 def forces_without_box(
     load_source: str, specimen_area: Value | None = None, normal_stress: Entry | None = None
 ) -> Iterator[Notice]:
@@ -381,28 +265,6 @@ def beyond_the_box(horizontal_displacement: Column, shear_length: Value) -> Iter
 
 
 @method.error
-def half_weighed_washings(
-    washings_tare_mass: Value | None = None, washings_tare_and_dry_mass: Value | None = None
-) -> Iterator[Notice]:
-    tare, gross = washings_tare_mass, washings_tare_and_dry_mass
-    if (tare is None) != (gross is None):
-        yield Notice("sheet_lacks", key=WASHINGS[gross is None])
-    elif tare is not None and gross is not None and gross < tare:
-        yield Notice(
-            "mass_not_above", at=WASHINGS[1], heavy=WASHINGS[1], light=WASHINGS[0], heavier=gross, lighter=tare
-        )
-
-
-def no_voids(void_ratio: Value, height: Value) -> Iterator[Notice]:
-    if void_ratio <= 0:
-        yield Notice("shear_specimen_without_voids", at="specific_gravity")
-
-
-for _height, _, _ratio in STATES:
-    method.error(no_voids, using={"void_ratio": _ratio, "height": _height})
-
-
-@method.error
 def no_resistance(peak_shear_stress: Value) -> Iterator[Notice]:
     if peak_shear_stress <= 0:
         yield Notice("peak_not_positive", at="peak_shear_stress")
@@ -426,37 +288,6 @@ def goes_backwards(horizontal_displacement: Column) -> Iterator[Notice]:
 def stopped_early(relative_displacement: Value, standard: str = "") -> Iterator[Notice]:
     if family(standard) != BS and relative_displacement < 10 - NOISE:
         yield Notice("shear_stopped_early")
-
-
-@method.warning
-def small_specimen(
-    box_width: Value | None = None,
-    box_diameter: Value | None = None,
-    specimen_height: Value | None = None,
-    standard: str = "",
-) -> Iterator[Notice]:
-    if family(standard) == BS:
-        return
-    width = box_width or box_diameter
-    if width and width < 50:
-        yield Notice("shear_box_narrow", width=width)
-    if specimen_height and specimen_height < 13:
-        yield Notice("shear_specimen_thin", at="specimen_height")
-    if width and specimen_height and width < 2 * specimen_height - NOISE:
-        yield Notice("shear_specimen_tall", at="specimen_height", width=width)
-
-
-@method.warning
-def dry_masses_differ(initial_dry_mass: Value, final_dry_mass: Value) -> Iterator[Notice]:
-    if abs(final_dry_mass / initial_dry_mass - 1) > 0.02:
-        yield Notice("shear_dry_masses_differ", at="final_tare_and_dry_mass")
-
-
-@method.warning
-def stress_unlike_load(normal_stress: Pick) -> Iterator[Notice]:
-    entered, computed = normal_stress
-    if isinstance(entered, float) and abs(entered - computed) > 0.01 * computed:
-        yield Notice("normal_stress_unlike_load", at="normal_stress", normal_stress=entered, computed=computed)
 
 
 @method.warning

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from soilbook.methods.constants import KG_M3_PER_G_CM3
+from soilbook.methods.constants import KG_M3_PER_G_CM3, KPA_PER_N_CM2, NOISE
 from soilbook.methods.lines import interpolate
 from soilbook.rules import Column, Given, Method, Notice, Record, Value
 
 READINGS = "readings"
 RING = ("ring_factor", "ring_zero", "friction_force")
-NOISE = 1e-9  # 11.4 mm of 76 is 15 %, whatever the last bit says
 
 # Gauges are seldom zeroed at the start of shearing. A load cell is taken as it reads.
 _FROM_FIRST_SAMPLE = {
@@ -60,6 +59,15 @@ def add_source(method: Method, name: str, keys: Sequence[str]) -> None:
 
 def ring_force(ring_reading: Value, ring_factor: Value, ring_zero: Value, friction_force: Value = 0) -> Value:
     return ring_factor * (ring_reading - ring_zero) - friction_force
+
+
+def stress_of_ring(force: Value, area: Value) -> Value:
+    """The ring's force is already net of friction."""
+    return KPA_PER_N_CM2 * force / area
+
+
+def stress_of_force(force: Value, area: Value, friction_force: Value = 0) -> Value:
+    return stress_of_ring(force - friction_force, area)
 
 
 def add_ring(method: Method, gives: str) -> None:

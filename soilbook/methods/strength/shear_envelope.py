@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from soilbook.methods.constants import NOISE
 from soilbook.methods.lines import Line, fit_line, fit_through_origin, r_squared
 from soilbook.methods.strength import mohr
-from soilbook.methods.strength.readings import NOISE, where_typed
+from soilbook.methods.strength.readings import where_typed
 from soilbook.rules import Column, Finished, Method, NoResult, Notice, Pick, Refusal, Sources, Table, Unlike, Value
 
 SPECIMENS, STAGES, FITS = "specimens", "stages", "fits"

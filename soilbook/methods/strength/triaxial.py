@@ -5,14 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from soilbook.methods.constants import KPA_PER_MPA, KPA_PER_N_CM2, MM2_PER_CM2, MM_PER_CM, MM_PER_M
+from soilbook.methods import soil
+from soilbook.methods.constants import KPA_PER_MPA, KPA_PER_N_CM2, MM2_PER_CM2, MM_PER_CM, MM_PER_M, NOISE
+from soilbook.methods.selection import first
 from soilbook.methods.strength import compression, mohr
-from soilbook.methods.strength.compression import SPECIMEN, STRAINS, Failure
-from soilbook.methods.strength.readings import NOISE, READINGS, RING, add_source, read_channels
-from soilbook.methods.strength.triaxial_failure import CONSOLIDATED, DRAINED, STAGE_COLUMNS, STAGES, add_failure
+from soilbook.methods.strength.compression import LOADS, SPECIMEN, STRAINS, Failure
+from soilbook.methods.strength.readings import READINGS, RING, add_source, read_channels
+from soilbook.methods.strength.triaxial_failure import (
+    CONSOLIDATED,
+    DRAINED,
+    STAGE_COLUMNS,
+    STAGES,
+    add_failure,
+    major_effective_stress,
+    mean_effective_stress,
+)
 from soilbook.rules import Column, Field, Given, Method, Notice, Record, Table, Unlike, Value
 
-LOADS = ("deviator_stress", "axial_stress", "axial_force", "ring_reading")
 EFFECTIVE = ("minor_effective_stress", "mean_effective_stress")
 PRESSURES = ("pore_pressure", "excess_pore_pressure", *EFFECTIVE)
 VOLUMES = ("volume_change", "volumetric_strain")
@@ -63,9 +72,7 @@ compression.add_initial_state(method)
 # After consolidation
 
 
-@method.formula
-def consolidated_height(specimen_height: Value, consolidation_settlement: Value) -> Value:
-    return specimen_height - consolidation_settlement
+method.formula(soil.consolidated_height)
 
 
 @method.formula(gives="consolidated_height", fallback=True)
@@ -205,12 +212,8 @@ def deviator_of_force(
 # Pressures. One of the four `PRESSURES` is measured, and the others follow from it.
 
 
-def _first(values: Column) -> Value:
-    return values[0]
-
-
 method.default(
-    _first,
+    first,
     over=READINGS,
     gives="cell_pressure",
     using={"values": "cell_pressure"},
@@ -224,7 +227,7 @@ def cell_pressure_of_effective(back_pressure: Value, minor_effective_stress: Col
 
 
 method.default(
-    _first,
+    first,
     over=READINGS,
     gives="back_pressure",
     using={"values": "pore_pressure"},
@@ -272,14 +275,10 @@ def minor_of_mean(mean_effective_stress: Value, deviator_stress: Value) -> Value
     return mean_effective_stress - deviator_stress / 3
 
 
-@method.formula(table=READINGS)
-def major_effective_stress(minor_effective_stress: Value, deviator_stress: Value) -> Value:
-    return minor_effective_stress + deviator_stress
+method.formula(major_effective_stress, table=READINGS)
 
 
-@method.formula(table=READINGS, when={"pore_source": (*PRESSURES[:-1], "none")})
-def mean_effective_stress(minor_effective_stress: Value, deviator_stress: Value) -> Value:
-    return minor_effective_stress + deviator_stress / 3
+method.formula(mean_effective_stress, table=READINGS, when={"pore_source": (*PRESSURES[:-1], "none")})
 
 
 @method.formula(table=READINGS)

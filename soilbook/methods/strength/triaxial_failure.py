@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from soilbook.methods.constants import NOISE
+from soilbook.methods.selection import first, last, same
 from soilbook.methods.strength import compression
 from soilbook.methods.strength.compression import Failure, find_failure, value_at_failure
-from soilbook.methods.strength.readings import NOISE, READINGS
+from soilbook.methods.strength.readings import READINGS
 from soilbook.rules import WHOLE_TEST, Column, Conditions, Entry, Given, Method, NoResult, Notice, Refusal, Table, Value
 
 STAGES = "stages"
@@ -130,16 +132,8 @@ def first_consolidation_stress(cell_pressure: Column, back_pressure: Value) -> V
 # What follows, from readings or from entered results alike
 
 
-def _same(value: Value) -> Value:
-    return value
-
-
 def _nothing() -> float:
     return 0.0
-
-
-def _only(values: Column) -> Value:
-    return values[0]
 
 
 def above_back_pressure(pressure: Value, back_pressure: Value) -> Value:
@@ -172,16 +166,12 @@ def minor_effective_stress_at_failure(
     return confining_stress_at_failure - excess_pore_pressure_at_failure
 
 
-def major_effective_stress_at_failure(
-    minor_effective_stress_at_failure: Value, deviator_stress_at_failure: Value
-) -> Value:
-    return minor_effective_stress_at_failure + deviator_stress_at_failure
+def major_effective_stress(minor_effective_stress: Value, deviator_stress: Value) -> Value:
+    return minor_effective_stress + deviator_stress
 
 
-def mean_effective_stress_at_failure(
-    minor_effective_stress_at_failure: Value, deviator_stress_at_failure: Value
-) -> Value:
-    return minor_effective_stress_at_failure + deviator_stress_at_failure / 3
+def mean_effective_stress(minor_effective_stress: Value, deviator_stress: Value) -> Value:
+    return minor_effective_stress + deviator_stress / 3
 
 
 def skempton_a(excess_pore_pressure_at_failure: Value, deviator_stress_at_failure: Value) -> Value:
@@ -277,7 +267,7 @@ def _add_results(method: Method, table: str) -> None:
         method.formula(function, table=table, when={**here, **(when or {})}, **more)
 
     read(cell_pressure_read, "cell_pressure_at_failure")
-    derive(_same, gives="cell_pressure_at_failure", using={"value": "cell_pressure"}, fallback=True)
+    derive(same, gives="cell_pressure_at_failure", using={"value": "cell_pressure"}, fallback=True)
     derive(above_back_pressure, gives="confining_stress_at_failure", using={"pressure": "cell_pressure_at_failure"})
     derive(
         above_back_pressure,
@@ -294,8 +284,9 @@ def _add_results(method: Method, table: str) -> None:
     method.default(_nothing, table=table, gives="excess_pore_pressure_at_failure", when=unmeasured)
     derive(pore_pressure_at_failure, fallback=True)
     derive(minor_effective_stress_at_failure)
-    derive(major_effective_stress_at_failure)
-    derive(mean_effective_stress_at_failure)
+    at_failure = {"minor_effective_stress": "minor_effective_stress_at_failure", "deviator_stress": STRENGTH}
+    derive(major_effective_stress, gives="major_effective_stress_at_failure", using=at_failure)
+    derive(mean_effective_stress, gives="mean_effective_stress_at_failure", using=at_failure)
     derive(compression.undrained_shear_strength, UNDRAINED, using={"strength": STRENGTH})
     read(skempton_a_read, "skempton_a", when={"test_type": "CU"})
     derive(skempton_a, {"test_type": "CU"}, fallback=True)
@@ -339,7 +330,7 @@ def add_failure(method: Method) -> None:
     )
     _add_results(method, WHOLE_TEST)
     for key in ("deviator_stress", "minor_effective_stress"):
-        method.formula(compression.last, over=READINGS, gives=f"final_{key}", using={"values": key}, when=SINGLE)
+        method.formula(last, over=READINGS, gives=f"final_{key}", using={"values": key}, when=SINGLE)
     method.formula(final_confining_stress, over=READINGS, when=SINGLE)
     method.error(nothing_sheared, when=SINGLE)
     _add_stages(method)
@@ -348,6 +339,6 @@ def add_failure(method: Method) -> None:
     results = [key for rule in method.rules if rule.table == STAGES and rule.kind == "formula" for key in rule.gives]
     for key in dict.fromkeys(results):
         if key not in {"cell_pressure", "back_pressure"}:
-            method.formula(_only, over=STAGES, gives=key, using={"values": key}, when={"staging": "one stage"})
+            method.formula(first, over=STAGES, gives=key, using={"values": key}, when={"staging": "one stage"})
     method.step(see_the_stages, gives=method.headline, when={"staging": "multistage"}, fallback=True)
     method.step(drained_has_no_undrained_strength, gives="undrained_shear_strength", when=DRAINED, fallback=True)

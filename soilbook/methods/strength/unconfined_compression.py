@@ -4,13 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from soilbook.methods.constants import KPA_PER_N_CM2
+from soilbook.methods.constants import NOISE
+from soilbook.methods.selection import last
 from soilbook.methods.strength import compression
-from soilbook.methods.strength.compression import SPECIMEN, STRAINS, Failure
-from soilbook.methods.strength.readings import NOISE, READINGS, RING, add_source, friction_not_taken_off, read_channels
+from soilbook.methods.strength.compression import LOADS, SPECIMEN, STRAINS, Failure
+from soilbook.methods.strength.readings import (
+    READINGS,
+    RING,
+    add_source,
+    friction_not_taken_off,
+    read_channels,
+    stress_of_force,
+    stress_of_ring,
+)
 from soilbook.rules import Column, Field, Finished, Method, Notice, Record, Table, Value
 
-LOADS = ("deviator_stress", "axial_stress", "axial_force", "ring_reading")
 COLUMNS = ("time", *STRAINS, *LOADS)
 STRENGTH = "unconfined_compressive_strength"
 REMOULDED = "remoulded"
@@ -51,15 +59,9 @@ def stress_as_given(axial_stress: Value) -> Value:
     return axial_stress
 
 
-@method.formula(table=READINGS, gives="deviator_stress", when={"load_source": "axial_force"})
-def stress_of_force(axial_force: Value, corrected_area: Value, friction_force: Value = 0) -> Value:
-    return KPA_PER_N_CM2 * (axial_force - friction_force) / corrected_area
-
-
-@method.formula(table=READINGS, gives="deviator_stress", when={"load_source": "ring_reading"})
-def stress_of_ring(axial_force: Value, corrected_area: Value) -> Value:
-    """The ring's force is already net of friction."""
-    return KPA_PER_N_CM2 * axial_force / corrected_area
+for _source, _stress in (("axial_force", stress_of_force), ("ring_reading", stress_of_ring)):
+    _using = {"force": "axial_force", "area": "corrected_area"}
+    method.formula(_stress, table=READINGS, gives="deviator_stress", using=_using, when={"load_source": _source})
 
 
 @method.working(over=READINGS)
@@ -69,7 +71,7 @@ def failure_point(axial_strain: Column, deviator_stress: Column, failure: str, s
 
 
 method.formula(compression.undrained_shear_strength, using={"strength": STRENGTH})
-method.formula(compression.last, over=READINGS, gives="final_deviator_stress", using={"values": "deviator_stress"})
+method.formula(last, over=READINGS, gives="final_deviator_stress", using={"values": "deviator_stress"})
 method.take("remoulded_strength", STRENGTH, table=REMOULDED)
 
 
