@@ -12,11 +12,11 @@ from soilbook.rules import COMMON_COLUMNS, COMMON_FIELDS, WHOLE_TEST, Method
 from soilbook.sheets.grids import Raw
 from soilbook.sheets.labels import Label, find_keys, split_unit
 from soilbook.sheets.layout import method_named
-from soilbook.sheets.model import BROWSER, Cell, Link, Row, Sheet
+from soilbook.sheets.model import Cell, Link, Row, Sheet
 from soilbook.sheets.values import Reader, check_label
 
-# They say which test a sheet is, so no other test can share them.
-_OWN = {"sample", "specimen", "replaces", "excluded", "source_test", "record"}
+# They say which test a sheet is, or that someone has looked at it, so no other test can share them.
+_OWN = {"sample", "specimen", "replaces", "excluded", "source_test", "record", "checked_by"}
 _FOR = re.compile(r"(?i)(.+) (?:for|pour) (.+?)(\s*[(\[].*)?")
 
 
@@ -45,6 +45,8 @@ def read_default(text: str, only: Method | None, raw: Raw, place: Place, reader:
     name, unit = split_unit(text)
     meanings, by_symbol = find_keys(name, keys)
     if not meanings:
+        if find_keys(name, ("checked_by",))[0]:
+            raise Refusal("checked_by_default", place=place)
         hint = suggestion(name, (quantity(key).name for key in keys))
         raise Refusal("unknown_default", place=place, label=text, hint=hint)
     label = Label(text, "quantity", meanings, unit, by_symbol)
@@ -64,8 +66,6 @@ def read_default(text: str, only: Method | None, raw: Raw, place: Place, reader:
 def _suited(sheet: Sheet, method: Method, defaults: Row) -> Iterator[tuple[str, Cell]]:
     for key in settable(method):
         if not (cell := defaults.get(f"{key} for {method.name}") or defaults.get(key)):
-            continue
-        if key == "checked_by" and sheet.place.file == BROWSER:  # a default would bring back a check that was cleared
             continue
         own = isinstance(cell.value, Link) and sheet.id in cell.value.candidates(sheet.programme)
         if not own and cell.value in method.options.get(key, [cell.value]):

@@ -136,10 +136,10 @@ def test_finished_work_from_an_ags_file_takes_no_default(folder):
         "UNIT","","m","","","","","m","%"
         "DATA","BH1","1.00","1","D","S1","1","1.00","21"
     """
-    write(folder, {"theirs.ags": groups, "laboratory.toml": '[defaults]\n"checked by" = "Our manager"'})
+    write(folder, {"theirs.ags": groups, "laboratory.toml": '[defaults]\n"tested by" = "Our bench"'})
     run("import", "theirs.ags", "job/G.csv")
-    found = {(row["programme"], row["quantity"]) for row in rows("results", "--quantity", "checked_by,water_content")}
-    assert found == {("theirs", "water_content"), ("job", "checked_by")}
+    found = {(row["programme"], row["quantity"]) for row in rows("results", "--quantity", "tested_by,water_content")}
+    assert found == {("theirs", "water_content"), ("job", "tested_by")}
 
 
 def test_an_export_writes_only_the_defaults_that_were_used(folder):
@@ -148,3 +148,18 @@ def test_an_export_writes_only_the_defaults_that_were_used(folder):
     run("export", "job", "--format", "sheets", "-o", "copy")
     results = analyse_paths(folder / "copy")
     assert [results[test].get("mould_volume") for test in "PQ"] == pytest.approx([1000, math.pi * 250])
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("job/programme.csv", "method,programme\ndefault checked by,Manager"),
+        ("job/programme.csv", "method,programme\npar défaut vérifié par pour compaction,Direction"),
+        ("laboratory.toml", '[defaults]\n"checked by" = "Manager"'),
+    ],
+)
+def test_no_default_says_that_a_test_was_checked(job, name, text):
+    write(job.parent, {name: text})
+    outcome = run("analyse", job, "--format", "csv", status=1)
+    assert "A default cannot say that a test was checked" in outcome.stderr
+    assert "checked_by" not in outcome.stdout

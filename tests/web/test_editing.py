@@ -104,15 +104,6 @@ def test_a_check_outlives_a_remark_but_not_a_reading_and_cannot_be_typed(server)
     assert authors(server) == ["C", "A", "A"]
 
 
-def test_a_default_does_not_bring_a_cleared_check_back(server, job):
-    run("import", write(job, {"programme.csv": "method,programme\ndefault checked by,C"}), "--new-defaults")
-    server.post("/save", proctor(1740, 1860, 1890, 1810, revision=2))
-    assert (server.result("P1", "checked_by"), len(authors(server))) == ("C", 1)
-    server.post("/save", proctor(*HIGHER, revision=2))
-    run("import", job, "--new-defaults")
-    assert server.result("P1", "checked_by") is None
-
-
 def test_importing_an_unchanged_file_keeps_the_edit_even_after_a_withdrawal(server, job):
     server.post("/save", proctor(*HIGHER))
     assert "4 unchanged" in run("import", job).stdout
