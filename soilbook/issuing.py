@@ -10,6 +10,7 @@ from soilbook import jobs
 from soilbook.catalogue import Selection, Store, issues
 from soilbook.catalogue.issues import Issue
 from soilbook.catalogue.selection import Exactly
+from soilbook.catalogue.unimported import unimported
 from soilbook.document.blocks import Report
 from soilbook.document.client.changes import values_of
 from soilbook.document.client.letter import Letter
@@ -104,6 +105,8 @@ def _prepared(store: Store, request: Request) -> Issued:
     programme, laboratory = store.programme(request.programme), read_laboratory(store.path.parent)
     issue, sheets = _next_issue(store, request), store.sheets(request.programme)
     chosen = _chosen(store, request, issue, sheets)
+    if files := unimported(store, programme.name, chosen):
+        raise Refusal("issue_has_unimported_files", files="".join(f"\n  {it}" for it in files))
     options = {"recipe": request.recipe or "client", "lang": issue.language, "paper": issue.paper}
     report = compose(store, programme.name, selection=Exactly(tests=tuple(chosen)), **options)
     if not report.for_client:

@@ -258,3 +258,31 @@ def test_a_dry_run_says_what_the_ags_file_would_leave_out(lab):
     run("import", "job")
     outcome = run("issue", "job", "--number", "R1", "--authorised-by", "M", "--ags", "--dry-run")
     assert "(methylene-blue): MB" in outcome.stderr
+
+
+REGISTER = "method,water-content\ntest,tare mass,tare and wet mass,tare and dry mass\nA,10,130,110\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("W.csv", REGISTER + "B,10,141,110"),
+        ("W.csv", REGISTER),
+        ("programme.csv", "method,programme\nclient,Another"),
+    ],
+)
+def test_a_correction_that_was_not_imported_stops_an_issue(tmp_path, monkeypatch, name, text):
+    monkeypatch.chdir(tmp_path)
+    sheets = {"W.csv": REGISTER + "B,10,140,110", "programme.csv": "method,programme\nclient,Harbour board"}
+    asked = ("issue", "job", "--number", "1", "--authorised-by", "M", "--dry-run")
+    run("import", write(tmp_path / "job", sheets))
+    write(tmp_path / "job", {file: content.replace(",", ";") for file, content in sheets.items()})
+    run(*asked)
+    write(tmp_path / "job", {name: text})
+    assert run(*asked, status=1).stderr.rstrip().endswith(name)
+    if name == "W.csv":
+        run(*asked, "--test", "A")
+    run("import", "job")
+    run(*asked)
+    (tmp_path / "job" / name).unlink()
+    run(*asked)

@@ -24,7 +24,7 @@ def same_but_for(one: Sheet, other: Sheet, *keys: str) -> bool:
     return digest(one) == digest(other)
 
 
-def _last_from_a_file(store: Store, test: TestId) -> Sheet | None:
+def last_from_a_file(store: Store, test: TestId) -> Sheet | None:
     rows = store.execute("SELECT sheet FROM revisions WHERE programme = ? AND test = ? ORDER BY revision DESC", test)
     return next((sheet for (text,) in rows.fetchall() if not from_browser(sheet := store.load(*test, text))), None)
 
@@ -37,7 +37,7 @@ def _prevailing(store: Store, sheet: Sheet) -> Sheet | Notice:
     ).fetchone()
     if not stored or from_browser(sheet) or same_but_for(edited := store.load(*sheet.id, stored[0]), sheet):
         return sheet
-    before = _last_from_a_file(store, sheet.id)
+    before = last_from_a_file(store, sheet.id)
     if before and same_but_for(before, sheet):
         return replace(edited, path=sheet.path)
     if stored[2] or (before and same_but_for(before, edited, "checked_by")):
