@@ -35,7 +35,7 @@ def _taken_whole(method: Method) -> frozenset[str]:
     return frozenset(it.key for rule in rules for it in rule.parameters if it.takes is Takes.ENTRY) | set(method.ranges)
 
 
-def _limit(interval: Interval) -> Notice:
+def limit_of(interval: Interval) -> Notice:
     low, high = interval.low, interval.high
     if math.isfinite(low) and math.isfinite(high):
         return Notice("between" if interval.with_low and interval.with_high else "strictly_between", low=low, high=high)
@@ -58,7 +58,7 @@ def _check(method: Method, table: str, key: str, value: Any, row: Row, quoted: b
             continue
         name, interval = ("unusual_value", entry.usual) if number in entry.valid else ("impossible_value", entry.valid)
         cause = likely_cause(entry, number, cell, row)
-        notice = Notice(name, place=cell.place, key=key, value=number, limit=_limit(interval), cause=cause)
+        notice = Notice(name, place=cell.place, key=key, value=number, limit=limit_of(interval), cause=cause)
         # Results quoted from elsewhere are kept as they were printed.
         if number not in entry.valid and not quoted:
             raise Refusal(notice)

@@ -8,7 +8,7 @@ import numpy as np
 
 from soilbook.analysis import calls
 from soilbook.analysis.checks import run_checks, unmet_needs
-from soilbook.analysis.inputs import Follow, Inputs, gather
+from soilbook.analysis.inputs import Follow, Inputs, gather, limit_of
 from soilbook.analysis.resolver import Outcome, Resolver
 from soilbook.analysis.series import Default, Derived, Node, Provenance, Series, Typed
 from soilbook.analysis.slips import with_misspelt_label
@@ -101,6 +101,7 @@ class Result:
         for node in resolver.inputs.values:
             self._find_picks(node)
         self.warnings += [*resolver.inputs.warnings, *run_checks(resolver, "warning"), *self._no_headline()]
+        self.warnings += list(self._unusual_results())
         self.notes += run_checks(resolver, "note")
         for record in self._records.values():
             self.warnings += record.warnings
@@ -111,6 +112,15 @@ class Result:
         computed = any(row.origin == "computed" for row in self.rows())
         if headline and not computed and all(self.get(key) is None for key in headline):
             yield Notice("no_result_yet", key=headline[0], reason=self.reason(headline[0]))
+
+    def _unusual_results(self) -> Iterator[Notice]:
+        """Readings that are each plausible, such as a mould weighed in kg, can still give a result that is not."""
+        if any(notice.key == "unusual_value" for notice in self.warnings):
+            return
+        for key in self.method.headline:
+            value, usual = self.get(key), quantity(key).usual
+            if isinstance(value, float) and value not in usual and self.origin(key) == "computed":
+                yield Notice("unusual_result", key=key, value=value, limit=limit_of(usual))
 
     def _find_picks(self, node: Node) -> None:
         if all(rule.fallback or rule.makes for rule in self.method.rules_for.get(node, ())):

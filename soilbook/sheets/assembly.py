@@ -97,7 +97,8 @@ def _add_table(draft: _Draft, table: TypedTable, lines: Sequence[Line], register
     draft.warnings += table.warnings
     for line in lines:
         row: Row = {}
-        for column, raw in line.cells.items():
+        # A cell with no label comes first: if a stray comma pushed it there, the cells before it are wrong too.
+        for column, raw in sorted(line.cells.items(), key=lambda cell: cell[0] in table.labels):
             place = table.at(line.number, column)
             if not (label := table.labels.get(column)):
                 if is_blank(raw):

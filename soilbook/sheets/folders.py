@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from soilbook.notices import Notice, Place
@@ -50,6 +51,28 @@ class _Home:
         """That of a sheet that names none; empty where the folder holds several."""
         names = {sheet.programme for sheet in self.sheets} or {self.folder.name}
         return names.pop() if len(names) == 1 else ""
+
+    @cached_property
+    def _samples(self) -> dict[tuple[str, str], list[str]]:
+        """Those that are listed, by programme and loose spelling."""
+        found: dict[tuple[str, str], list[str]] = {}
+        for sheet in self.sheets:
+            for name in (str(row["sample"].value) for row in sheet.tables.get("samples", [])):
+                found.setdefault((sheet.programme, _loosely(name)), []).append(name)
+        return found
+
+    def with_sample_checked(self, sheet: Sheet) -> Sheet:
+        """Naming a sample creates it, so `bh 1` for `BH1` would part a test from its description."""
+        name = sheet.text("sample")
+        listed = self._samples.get((sheet.programme, _loosely(name)))
+        if not name or not listed or name in listed:
+            return sheet
+        warning = Notice("sample_nearly_listed", place=sheet.fields["sample"].place, name=name, listed=listed[0])
+        return replace(sheet, warnings=(*sheet.warnings, warning))
+
+
+def _loosely(name: str) -> str:
+    return "".join(name.casefold().replace("_", "-").split())
 
 
 def _hidden(name: str) -> bool:
@@ -143,7 +166,7 @@ class _Search:
     def _placed(self, sheet: Sheet, home: _Home) -> Sheet:
         if programme := self.programme or sheet.programme or home.programme:
             defaults = (it.defaults for it in home.sheets if self.programme or it.programme == programme)
-            return with_defaults(replace(sheet, programme=programme), defaults)
+            return with_defaults(home.with_sample_checked(replace(sheet, programme=programme)), defaults)
         error = sheet.error or Notice("programme_not_named", place=sheet.place)
         return replace(sheet, programme=home.folder.name, error=error)
 

@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from soilbook.glossary import LANGUAGES
-from soilbook.methods import all_methods
 from soilbook.notices import Place, Refusal, suggestion
 from soilbook.rules import Method
 from soilbook.sheets.defaults import read_default, split_method
 from soilbook.sheets.grids import decode
-from soilbook.sheets.layout import method_named
+from soilbook.sheets.layout import method_hint, method_named
 from soilbook.sheets.model import Cell, Row
 from soilbook.sheets.numbers import Numbers
 from soilbook.sheets.programmes import PROGRAMME
@@ -54,7 +53,8 @@ class _File:
             raise Refusal("laboratory_needs_table", place=self.place(name), key=name)
         for key in value:
             if known and key not in known:
-                raise Refusal("unknown_key", place=self.place(key), key=key, hint=suggestion(key, known))
+                hint = suggestion(key, known)
+                raise Refusal("laboratory_unknown_key", place=self.place(key), key=key, hint=hint, known=list(known))
         return value
 
     def text(self, value: Any, key: str) -> str:
@@ -72,7 +72,7 @@ class _File:
             place = self.place(key, heading)
             if isinstance(value, dict) and not only:
                 if not (method := method_named(key)):
-                    raise Refusal("unknown_method", place=place, typed=key, hint=suggestion(key, all_methods()))
+                    raise Refusal("unknown_method", place=place, typed=key, hint=method_hint(key))
                 yield from self.defaults(value, key, method)
                 continue
             is_number = isinstance(value, int | float) and not isinstance(value, bool)

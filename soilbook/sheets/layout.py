@@ -10,7 +10,7 @@ from soilbook.glossary import quantities, quantity
 from soilbook.glossary.messages import messages
 from soilbook.glossary.quantities import fold
 from soilbook.methods import all_methods, find_method
-from soilbook.notices import Refusal, suggestion
+from soilbook.notices import Notice, Refusal, suggestion
 from soilbook.rules import WHOLE_TEST, Method
 from soilbook.sheets.across import counted_columns, table_across
 from soilbook.sheets.grids import Grid, Line, as_text
@@ -23,6 +23,15 @@ from soilbook.sheets.values import ID_KEYS
 
 _METHOD_LABELS = {"method", "methode"}
 _LISTS = {"source_test", "sample", "test", "record"}  # columns in which one cell can be a whole row
+
+_BENCH_WORDS = {
+    "proctor": "compaction",
+    "moisture": "water-content",
+    "consolidation": "oedometer",
+    "ucs": "unconfined-compression",
+    **dict.fromkeys(("limit", "plasticit"), "atterberg-limits"),
+    **dict.fromkeys(("siev", "grading", "hydrometer", "psd", "tamis", "granulo"), "particle-size"),
+}
 
 
 def _pair(line: Line) -> tuple[str, str]:
@@ -50,6 +59,13 @@ def method_named(name: str) -> Method | None:
     return titles.get(fold(name))
 
 
+def method_hint(name: str) -> Notice:
+    """For a name that is no method's: the one that it misspells, or that the bench calls so."""
+    hint = suggestion(name, [*all_methods(), PROGRAMME.name])
+    known_as = (method for word, method in _BENCH_WORDS.items() if word in fold(name))
+    return Notice("nearest_method", name=method) if hint.key == "nothing" and (method := next(known_as, "")) else hint
+
+
 def names_programme(grid: Grid) -> bool:
     return bool((line := method_line(grid)) and method_named(_pair(line)[1]) is PROGRAMME)
 
@@ -59,7 +75,7 @@ def method_of(grid: Grid, line: Line) -> Method:
     if method := method_named(name):
         return method
     place = grid.place.at(line.number, list(line.cells)[1])
-    raise Refusal("unknown_method", place=place, typed=name, hint=suggestion(name, all_methods()))
+    raise Refusal("unknown_method", place=place, typed=name, hint=method_hint(name))
 
 
 def resembles_sheet(grid: Grid) -> bool:

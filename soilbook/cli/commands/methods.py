@@ -13,7 +13,7 @@ def command(method: str | None, lang: str, form: str) -> None:
     from soilbook.document.reference import LABEL_COLUMNS, label_rows
     from soilbook.glossary import say
     from soilbook.methods import all_methods, find_method
-    from soilbook.notices import Refusal, suggestion
+    from soilbook.notices import Refusal
 
     if not method:
         rows = [(name, say(name, lang), it.standard) for name, it in all_methods().items()]
@@ -23,4 +23,6 @@ def command(method: str | None, lang: str, form: str) -> None:
         if found.any_quantity:
             inform(say("takes_any_quantity", lang))
     else:
-        raise Refusal("unknown_method", typed=method, hint=suggestion(method, all_methods()))
+        from soilbook.sheets.layout import method_hint
+
+        raise Refusal("unknown_method", typed=method, hint=method_hint(method))

@@ -16,15 +16,14 @@ def command(methods: tuple[str, ...], lang: str, tests: int | None, rows: int | 
 
     `soilbook new programme -o FOLDER` starts a programme's folder. No file is ever overwritten.
     """
-    from soilbook.methods import all_methods
-    from soilbook.notices import Refusal, suggestion
+    from soilbook.notices import Refusal
     from soilbook.render.forms import write_forms
-    from soilbook.sheets.layout import method_named
+    from soilbook.sheets.layout import method_hint, method_named
 
     chosen = []
     for name in methods:
         if not (method := method_named(name)):
-            raise Refusal("unknown_method", typed=name, hint=suggestion(name, [*all_methods(), "programme"]))
+            raise Refusal("unknown_method", typed=name, hint=method_hint(name))
         chosen.append(method)
     for path in write_forms(chosen, out, lang, tests or 0, rows or 0):
         click.echo(path)
