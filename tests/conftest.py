@@ -3,6 +3,9 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from soilbook.installation import collect_garbage_seldom
+
+collect_garbage_seldom()
 # A fault in a rule is an error message for a user, but a traceback here.
 os.environ["SOILBOOK_DEBUG"] = "1"
 # Some tests write a sheet of their own that points at a public record.

@@ -5,6 +5,8 @@ import re
 import zipfile
 
 import pytest
+from python_calamine import CalamineWorkbook
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from soilbook.render import draw
 from tests.reports import EXAMPLES, example_report, libreoffice, open_workbook
@@ -27,6 +29,17 @@ def poisoned(content):
     return rewritten(content, lambda xml: re.sub(r"</f><v>[^<]*</v>", f"</f><v>{POISON}</v>", xml))
 
 
+def formulas_by_worksheet(content):
+    """The cell, the text and the stored value of each formula."""
+    with zipfile.ZipFile(io.BytesIO(content)) as book:
+        count = sum(bool(re.search(r"worksheets/[^/]+\.xml$", name)) for name in book.namelist())
+        for number in range(1, count + 1):
+            xml = book.read(f"xl/worksheets/sheet{number}.xml").decode()
+            formulas = re.findall(r'<c r="(\w+)"[^>]*><f>([^<]*)</f><v>([^<]*)</v>', xml)
+            assert len(formulas) == xml.count("</f>")
+            yield formulas
+
+
 def numbers_after(sheet, label):
     """The numbers on the first row that has this label, to its right."""
     for row in sheet.iter_rows():
@@ -42,13 +55,16 @@ def test_every_formula_gives_soilbooks_value(tmp_path):
     saved = libreoffice(tmp_path, {name: poisoned(content) for name, content in books.items()})
     checked, wrong = 0, []
     for name, content in books.items():
-        stored, again = open_workbook(content, values=True), open_workbook(saved[name], values=True)
-        for sheet in open_workbook(content):
-            for cell in (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"):
-                ours, theirs = (book[sheet.title][cell.coordinate].value for book in (stored, again))
+        again = CalamineWorkbook.from_filelike(io.BytesIO(saved[name]))
+        for title, formulas in zip(again.sheet_names, formulas_by_worksheet(content), strict=True):
+            values = again.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            for cell, formula, stored in formulas:
+                row, column = xl_cell_to_rowcol(cell)
+                ours, theirs = float(stored), values[row][column]
                 checked += 1
-                if theirs != pytest.approx(ours, rel=1e-7, abs=1e-9 * min(1, abs(ours) or 1)):
-                    wrong.append((name, sheet.title, cell.coordinate, cell.value[:200], ours, theirs))
+                least = 1e-9 * min(1, abs(ours) or 1)
+                if not isinstance(theirs, float | int) or abs(theirs - ours) > max(1e-7 * abs(ours), least):
+                    wrong.append((name, title, cell, formula[:200], ours, theirs))
     assert wrong[:10] == []
     assert checked > 3000
 
