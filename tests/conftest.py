@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -6,6 +7,8 @@ from hypothesis import HealthCheck, settings
 from soilbook.installation import collect_garbage_seldom
 
 collect_garbage_seldom()
+# A run in the background ignores Ctrl-C, and so would the programs that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 # A fault in a rule is an error message for a user, but a traceback here.
 os.environ["SOILBOOK_DEBUG"] = "1"
 # Some tests write a sheet of their own that points at a public record.
