@@ -45,11 +45,15 @@ def store_batch(
     by_programme: dict[str, dict[str, str]] = {name: {} for name in outcome.programmes}
     for (programme, test), change in outcome.changes.items():
         by_programme.setdefault(programme, {})[test] = change
+    failed = Counter(programme for programme, _ in outcome.errors)
     for programme, changes in by_programme.items():
         counts = Counter(changes.values())
         parts = [f"{counts[change]} {change}" for change in CHANGES if counts[change]] or ["no tests"]
         edited = programme in outcome.described and len(changes) > counts["new"]
-        click.echo(f"{programme}: {', '.join(parts)}" + "; its own sheet changed" * edited + " (dry run)" * dry_run)
+        failures = f"; {failed[programme]} with errors" * bool(failed[programme])
+        click.echo(
+            f"{programme}: {', '.join(parts)}{failures}" + "; its own sheet changed" * edited + " (dry run)" * dry_run
+        )
         for change in (change for change in CHANGES if change != "unchanged" and 0 < counts[change] < len(changes)):
             click.echo(f"  {change}: {', '.join(test for test, it in changes.items() if it == change)}")
     return outcome

@@ -84,7 +84,9 @@ def test_a_second_folder_may_not_take_an_id_that_the_first_still_claims(job):
 
 def test_a_bad_sheet_stores_no_result_and_stops_no_other(job):
     edit(job / "MP.csv", "1900", "-1900")
-    assert "MP.csv:4:B" in run("import", job, status=1).stderr
+    outcome = run("import", job, status=1)
+    assert "MP.csv:4:B" in outcome.stderr
+    assert outcome.stdout == "job: 3 new; 1 with errors\n"
     assert {row["test"] for row in rows("results")} == {"GS", "W"}
 
 
