@@ -45,10 +45,14 @@ class Line(NamedTuple):
 def report(folder: Path) -> Iterator[Line]:
     sheet = write_programme(folder / "p", routine=80, cyclic=20) / "R1.csv"
     build = partial(soilbook, "build", "p", "--format", folder=folder)
-    cold = build("pdf", memory=True)
-    plain = run("-m", "benchmarks.baseline_report", "soilbook.db", "p", "plain.pdf", folder=folder, memory=True)
+    baseline = partial(run, "-m", "benchmarks.baseline_report", "soilbook.db", "p", "plain.pdf", folder=folder)
+    # Watching memory takes a processor's time, which only soilbook would miss, so its time is taken in another build.
+    megabytes = build("pdf", memory=True).megabytes
+    shutil.rmtree(folder / "cache")
+    (folder / "soilbook.db").unlink()
+    cold, plain = build("pdf"), baseline(memory=True)
     yield Line("PDF of 100 sheets, empty cache; the plain way", cold.seconds, plain.seconds, "s", 1 / 3)
-    yield Line("its memory, all processes", cold.megabytes, plain.megabytes, "MB", 1 / 2)
+    yield Line("its memory, all processes", megabytes, plain.megabytes, "MB", 1 / 2)
     again = []
     for mass in ("6299.6", "6301.6", "6303.6"):  # the densest Proctor point, so the summary changes too
         sheet.write_text(re.sub(r"\n14,[0-9.]+,", f"\n14,{mass},", sheet.read_text()))

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from soilbook.glossary import Span, quantities, say
 from soilbook.glossary.quantities import fold, spellings
 
+TestId = tuple[str, str]  # programme, test
+
 
 def column_letters(column: int) -> str:
     """1 is A, 27 is AA."""

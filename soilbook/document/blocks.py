@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from soilbook.glossary import Precision
-from soilbook.notices import Notice
-from soilbook.sheets import TestId
+from soilbook.notices import Notice, TestId
 
 if TYPE_CHECKING:
     from soilbook.analysis import Result

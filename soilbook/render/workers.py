@@ -1,5 +1,6 @@
 """Processes that lay out pages. loky starts them without running the caller's script again, unlike multiprocessing."""
 
+import gc
 import os
 import signal
 import tempfile
@@ -36,6 +37,14 @@ def _prepare(scratch: str) -> None:
 
     with suppress(Refusal):  # the first page says so
         load_libraries()
+    gc.freeze()  # so that collecting after each job need not go through the libraries
+
+
+def _tidily(job: Callable[[], bytes]) -> bytes:
+    try:
+        return job()
+    finally:
+        gc.collect()
 
 
 @contextmanager
@@ -96,7 +105,7 @@ def run(jobs: Mapping[str, Callable[[], bytes]]) -> Iterator[tuple[str, bytes]]:
     with _pool(0 if _waiting.get() else min(_processors(), len(jobs) // JOBS_PER_WORKER)) as own:
         if pool := own or _waiting.get():
             with suppress(*_CANNOT_START):
-                names = {pool.submit(job): name for name, job in jobs.items()}
+                names = {pool.submit(_tidily, job): name for name, job in jobs.items()}
                 for future in as_completed(names):
                     yield names[future], future.result()
                     del left[names[future]]

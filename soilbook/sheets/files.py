@@ -8,7 +8,6 @@ from pathlib import Path, PureWindowsPath
 from soilbook.glossary import quantity
 from soilbook.notices import Notice, Place, Refusal
 from soilbook.sheets.ags.headings import is_ags
-from soilbook.sheets.ags.reading import read_ags
 from soilbook.sheets.assembly import read_grid
 from soilbook.sheets.forms import is_form, read_form
 from soilbook.sheets.grid_files import read_grids
@@ -65,6 +64,8 @@ def _grid_sheets(grid: Grid, stem: str, conventions: Conventions) -> Iterator[Sh
 def sheets_in(content: bytes, name: str, stem: str, conventions: Conventions = UNSTATED) -> list[Sheet]:
     """None for a file that is not a data sheet. `name` is how messages call the file."""
     if is_ags(name, content):
+        from soilbook.sheets.ags.reading import read_ags
+
         return read_ags(content, name, stem)
     try:
         grids = read_grids(content, name, _meant_as_sheet)

@@ -12,7 +12,6 @@ from soilbook.sheets.ags import headings as ags
 from soilbook.sheets.defaults import with_defaults
 from soilbook.sheets.files import is_blank_form, read_file, record_path, why_no_sheet
 from soilbook.sheets.grids import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, decode
-from soilbook.sheets.maps import is_foreign, load_map, read_mapped
 from soilbook.sheets.model import Attachment, Sheet
 from soilbook.sheets.programmes import PROGRAMME, conventions_of
 
@@ -141,6 +140,8 @@ class _Search:
 
     def apply_maps(self, maps: list[Path]) -> None:
         """Before the rest is read, since one test may be spread over several files."""
+        from soilbook.sheets.maps import load_map, read_mapped
+
         homes = {}
         for path in self.batch.paths:
             folder = path if path.is_dir() else path.parent
@@ -154,7 +155,10 @@ class _Search:
         name = path.relative_to(home.folder).as_posix()
         if (sheets := self.mapped.get(path)) is None:
             sheets = read_file(path, name, home.folder, conventions_of(home.sheets))
-        sheets = [sheet for sheet in sheets if not (self.mapped and is_foreign(sheet))]
+        if self.mapped:
+            from soilbook.sheets.maps import is_foreign
+
+            sheets = [sheet for sheet in sheets if not is_foreign(sheet)]
         tests = [sheet for sheet in sheets if sheet.method != PROGRAMME.name]
         if any(ags.FILE_TAG in sheet.tags for sheet in sheets):  # an AGS file is a programme by itself
             home = _Home(path, _named_after(sheets, path.stem))

@@ -41,7 +41,9 @@ def _says(raw: Raw, message: str) -> bool:
 
 
 def is_form(grid: Grid) -> bool:
-    return any(_says(raw, "form_mark") for line in grid.lines[:8] for raw in line.cells.values())
+    cells = (raw for line in grid.lines[:8] for raw in line.cells.values())
+    # Every language's mark has the name in it, so most files are read without loading the texts.
+    return any(_says(raw, "form_mark") for raw in cells if "soilbook" in as_text(raw).lower())
 
 
 def _label(raw: Raw, method: Method) -> Label:

@@ -9,9 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from soilbook.glossary import Span
-from soilbook.notices import Notice, Place, Refusal
-
-TestId = tuple[str, str]  # programme, test
+from soilbook.notices import Notice, Place, Refusal, TestId
 
 
 @dataclass(frozen=True, slots=True)
