@@ -34,6 +34,7 @@ def _megabytes(pid: int) -> float:
 def run(*words: str | Path, folder: Path, memory: bool = False) -> Run:
     """Python with these arguments, in a folder that holds its catalogue and its cache."""
     environment = os.environ | {"SOILBOOK_CACHE": str(folder / "cache"), "PYTHONPATH": str(ROOT), "SOILBOOK_DB": ""}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed copy is compiled, as the baselines' libraries are
     peak, start, spent = 0.0, time.perf_counter(), sum(os.times()[2:4])
     with (folder / "log.txt").open("w") as log:
         process = subprocess.Popen([sys.executable, *words], cwd=folder, env=environment, stdout=log, stderr=log)

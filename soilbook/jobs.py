@@ -73,15 +73,18 @@ def analyse_paths(paths: Paths, catalogue: Path, maps: Paths = ()) -> tuple[Batc
 def compose_report(
     store: Store, programme: str, selection: Selection, *, no_cover: bool = False, first_page: int = 0, **options: Any
 ) -> "Report":
+    from soilbook import cache
+    from soilbook.document.cached_pages import CachedPages
     from soilbook.document.client.letter import Letter
     from soilbook.document.compose import compose
     from soilbook.document.letterhead import with_letterhead
 
     laboratory = read_laboratory(store.path.parent)
     with reading(store):
-        report = compose(store, programme, selection=selection, **options)
+        report = compose(store, programme, CachedPages, selection=selection, **options)
         if report.for_client:
             report = Letter(report, store.programme(programme), laboratory, None).framed()
+    cache.trim()
     return replace(with_letterhead(report, laboratory), with_cover=not no_cover, first_page=first_page)
 
 

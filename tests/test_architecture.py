@@ -9,6 +9,7 @@ STAGES = [
     "glossary",
     "notices",
     "saving",
+    "cache",
     "rules",
     "methods",
     "sheets",

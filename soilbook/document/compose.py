@@ -186,12 +186,20 @@ class Composer:
 
 
 def compose(
-    store: Store, name: str, *, recipe: str = "", lang: str = "", paper: str = "a4", selection: Selection
+    store: Store,
+    name: str,
+    page_maker: type[Pages] = Pages,
+    /,
+    *,
+    recipe: str = "",
+    lang: str = "",
+    paper: str = "a4",
+    selection: Selection,
 ) -> Report:
     programme = store.programme(name)
     lang = lang or str(programme.fields.get("language", "en"))
     asked = read_recipe(recipe, programme, lang)
-    pages = Pages(programme, environment(asked.templates), lang, asked.for_client, asked.precision)
+    pages = page_maker(programme, environment(asked.templates), lang, asked.for_client, asked.precision)
     composer = Composer(store, asked, pages, selection, [name])
     if not (sections := composer.sections()):
         raise Refusal("nothing_to_report", programme=name)

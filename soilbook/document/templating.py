@@ -53,13 +53,24 @@ def _finalize(value: Any) -> Any:
     return "".join(f"\x00{number}\x00" for number in range(first, len(found)))
 
 
+class _PageTemplates(Sandbox):
+    def __init__(self, own: tuple[tuple[str, str], ...]) -> None:
+        loader = ChoiceLoader([DictLoader(dict(own)), FileSystemLoader(folder("templates"))])
+        extensions = ["jinja2.ext.do"]
+        super().__init__(
+            loader=loader, undefined=StrictUndefined, finalize=_finalize, extensions=extensions, auto_reload=False
+        )
+        self._own = own
+
+    def __repr__(self) -> str:
+        """The cache names a page after it."""
+        return f"environment({self._own!r})"
+
+
 @cache
 def environment(own: tuple[tuple[str, str], ...] = ()) -> Sandbox:
     """`own` holds the user's templates by name, which win over soilbook's."""
-    loader = ChoiceLoader([DictLoader(dict(own)), FileSystemLoader(folder("templates"))])
-    return Sandbox(
-        loader=loader, undefined=StrictUndefined, finalize=_finalize, extensions=["jinja2.ext.do"], auto_reload=False
-    )
+    return _PageTemplates(own)
 
 
 def template_text(templates: Sandbox, name: str) -> str:

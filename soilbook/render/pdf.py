@@ -8,8 +8,9 @@ from typing import Any
 
 import pikepdf
 
+from soilbook import cache
 from soilbook.document.blocks import Grid, Part, Report, Section, walk
-from soilbook.render import Progress, cache, workers
+from soilbook.render import Progress, workers
 from soilbook.render.html import fill
 from soilbook.render.layout import html_pdf, part_pdf
 from soilbook.render.look import Paper
@@ -30,7 +31,7 @@ class Leaf:
 
 def _laid_out(jobs: list[partial[bytes]], progress: Progress | None = None) -> list[pikepdf.Pdf]:
     """From the cache, or else from the workers."""
-    keys = [cache.key_of(job.args) for job in jobs]
+    keys = [cache.name_of(job.args, ".pdf") for job in jobs]
     done = {key: content for key in keys if (content := cache.fetch(key))}
     missing = {key: job for key, job in zip(keys, jobs, strict=True) if key not in done}
     for key, content in workers.run(missing):
@@ -79,6 +80,14 @@ def _frame(report: Report, leaves: list[Leaf]) -> pikepdf.Pdf:
     return frame
 
 
+def _as_form(page: pikepdf.Page) -> pikepdf.Object:
+    """WeasyPrint gives a page one stream. `as_form_xobject` would unpack it, only for `save` to pack it again."""
+    form = page.obj.Contents
+    form.Type, form.Subtype = pikepdf.Name.XObject, pikepdf.Name.Form
+    form.BBox, form.Resources = page.mediabox, page.obj.Resources
+    return form
+
+
 def pdf_report(report: Report, progress: Progress | None = None) -> bytes:
     parts = [part for section in report.sections for part in section.parts]
     # pikepdf reads from each file until the whole is saved, so all stay open.
@@ -86,7 +95,7 @@ def pdf_report(report: Report, progress: Progress | None = None) -> bytes:
     whole = _frame(report, _leaves(report, files))
     pages = [page for file in files for page in file.pages]
     for leaf, page in zip(list(whole.pages)[-len(pages) :], pages, strict=True):
-        leaf.add_underlay(whole.copy_foreign(page.as_form_xobject()), pikepdf.Rectangle(leaf.mediabox))
+        leaf.add_underlay(whole.copy_foreign(_as_form(page)), pikepdf.Rectangle(leaf.mediabox))
     if report.first_page:
         # So that a viewer counts pages as they are printed.
         labels = pikepdf.Dictionary(S=pikepdf.Name.D, St=report.first_page)

@@ -32,6 +32,9 @@ def _prepare(scratch: str) -> None:
     tempfile.tempdir = scratch
     # Ctrl-C is for the main process, which kills the workers.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # All waits for the main process, so loading the libraries here must not hold it up.
+    with suppress(AttributeError, OSError):  # Windows has no `nice`
+        os.nice(5)
     collect_garbage_seldom()
     from soilbook.render.layout import load_libraries
 

@@ -14,7 +14,8 @@ import pdfplumber
 import pytest
 from PIL import Image
 
-from soilbook.render import cache, workers
+from soilbook import cache
+from soilbook.render import workers
 from tests.commands import run
 from tests.reports import pdf_pages
 from tests.support import ROOT, write
@@ -46,18 +47,23 @@ def test_no_change_is_hidden_by_the_cache(job):
 def test_the_cache_keeps_to_its_size_and_drops_what_was_used_longest_ago(tmp_path, monkeypatch):
     monkeypatch.setenv("SOILBOOK_CACHE", str(tmp_path))
     monkeypatch.setattr(cache, "MOST_BYTES", 250)
-    for age, key in enumerate("abc"):
-        cache.keep(key, b"x" * 95 + b"%%EOF")
-        os.utime(tmp_path / "pages" / f"{key}.pdf", (age, age))
-    cache.fetch("a")
+    names = ["a.pdf", "b.blocks", "c.pdf"]
+    for age, name in enumerate(names):
+        cache.keep(name, b"x" * 100)
+        os.utime(tmp_path / "pages" / name, (age, age))
+    cache.fetch("a.pdf")
     cache.trim()
-    assert [key for key in "abc" if cache.fetch(key)] == ["a", "c"]
+    assert [name for name in names if cache.fetch(name)] == ["a.pdf", "c.pdf"]
 
 
-def test_a_file_cut_short_is_not_served(tmp_path, monkeypatch):
+@pytest.mark.parametrize("damage", [lambda it: it[:-6], lambda it: it.replace(b"18", b"19"), lambda it: b""])
+def test_a_damaged_file_is_not_served(tmp_path, monkeypatch, damage):
     monkeypatch.setenv("SOILBOOK_CACHE", str(tmp_path))
-    cache.keep("a", b"%PDF-1.7 and then the power failed")
-    assert cache.fetch("a") is None
+    cache.keep("a.pdf", b"dry density 1850")
+    assert cache.fetch("a.pdf") == b"dry density 1850"
+    path = tmp_path / "pages" / "a.pdf"
+    path.write_bytes(damage(path.read_bytes()))
+    assert not cache.fetch("a.pdf")
 
 
 def test_the_work_is_done_here_where_processes_cannot_start(monkeypatch):

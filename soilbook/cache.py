@@ -1,0 +1,74 @@
+"""Composed and laid-out pages, kept under a hash of all that shapes them. Deleting the folder loses nothing."""
+
+import contextlib
+import hashlib
+import os
+import zlib
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from platformdirs import user_cache_dir
+
+from soilbook.installation import fingerprint, folder
+from soilbook.notices import Refusal
+from soilbook.saving import save
+
+MOST_BYTES = 300_000_000  # some 6,000 pages
+_CODE = ("glossary", "notices.py", "rules.py", "methods", "sheets", "analysis", "document", "render")
+_LIBRARIES = ("babel", "jinja2", "matplotlib", "numpy", "pandas", "pint", "scipy", "weasyprint")
+
+
+def _folder() -> Path:
+    return Path(os.environ.get("SOILBOOK_CACHE") or user_cache_dir("soilbook", appauthor=False), "pages")
+
+
+@cache
+def _software() -> bytes:
+    """All but the content that decides what a page says and how it looks."""
+    templates = (path for name in ("methods", "pages") for path in sorted((folder("templates") / name).iterdir()))
+    digest = hashlib.sha256(f"{fingerprint(*_CODE)}{[version(name) for name in _LIBRARIES]}".encode())
+    for path in filter(Path.is_file, templates):
+        digest.update(path.name.encode() + path.read_bytes())
+    return digest.digest()
+
+
+def name_of(content: object, suffix: str) -> str:
+    """`content` has to show all of itself in its repr, as text and frozen dataclasses do."""
+    return hashlib.sha256(_software() + repr(content).encode()).hexdigest() + suffix
+
+
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(4)
+
+
+def fetch(name: str) -> bytes | None:
+    """Nothing for a file that was cut short or damaged."""
+    path = _folder() / name
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return None
+    with contextlib.suppress(OSError):
+        os.utime(path)  # so that it is among the last to go
+    return content[:-4] if content[-4:] == _checksum(content[:-4]) else None
+
+
+def keep(name: str, content: bytes) -> None:
+    # A cache that cannot be written only costs time.
+    with contextlib.suppress(OSError, Refusal):
+        save(_folder() / name, content + _checksum(content))
+
+
+def trim() -> None:
+    """Remove the least recently used files beyond the limit. Another build may be doing the same."""
+    with contextlib.suppress(OSError):
+        ours = (entry for entry in os.scandir(_folder()) if entry.name.endswith((".blocks", ".pdf", ".partial")))
+        files = sorted(
+            ((entry.stat().st_mtime, entry.stat().st_size, entry.path) for entry in list(ours)), reverse=True
+        )
+        total = 0
+        for _, size, path in files:
+            total += size
+            if total > MOST_BYTES:
+                Path(path).unlink(missing_ok=True)
