@@ -1,4 +1,4 @@
--- Sheets are the truth: `revisions`, `programme_sheets` and `files` are only ever added to.
+-- Sheets are the truth: no value in `revisions`, `programme_sheets` or `files` is ever changed, only where it stands.
 -- The other tables are derived from them, and are rewritten when a sheet, a link or soilbook changes.
 
 CREATE TABLE files (

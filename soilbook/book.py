@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 Names = str | Iterable[str]
 Location = str | os.PathLike[str]
+Paths = Location | Iterable[Location]
 
 # Input that soilbook cannot use. Its text gives the place, the cause and the remedy.
 SoilbookError = Refusal
@@ -44,6 +45,10 @@ def _names(names: Names) -> tuple[str, ...]:
     return tuple(filter(None, [names] if isinstance(names, str) else names))
 
 
+def _paths(*given: Paths) -> list[Location]:
+    return [path for some in given for path in ([some] if isinstance(some, str | os.PathLike) else some)]
+
+
 def _selection(
     programme: Names, method: Names, sample: Names, specimen: Names, test: Names, where: str, search: str
 ) -> Selection:
@@ -64,9 +69,9 @@ def _pass_on(unreadable: list[Notice], failed: Iterable[Notice]) -> None:
         raise Refusal(unreadable[0])
 
 
-def analyse(*paths: Location, maps: Iterable[Location] = ()) -> "DataFrame":
+def analyse(*paths: Paths, maps: Paths = ()) -> "DataFrame":
     """The long table of the sheets in some files or folders. Nothing is stored."""
-    batch, results = jobs.analyse_paths(paths, jobs.catalogue_path(None), maps)
+    batch, results = jobs.analyse_paths(_paths(*paths), jobs.catalogue_path(None), _paths(maps))
     _pass_on([] if results else batch.errors, [*batch.errors, *(result.error for result in results if result.error)])
     return _frame(queries.Rows(queries.LONG_COLUMNS, (row for result in results for row in queries.long_rows(result))))
 
@@ -86,9 +91,9 @@ class Catalogue:
     def close(self) -> None:
         self._store.close()
 
-    def add(self, *paths: Location, programme: str = "", maps: Iterable[Location] = ()) -> "DataFrame":
+    def add(self, *paths: Paths, programme: str = "", maps: Paths = ()) -> "DataFrame":
         """Store sheets, and say of each test whether it is new, changed, unchanged, withdrawn and so on."""
-        batches = read_in_batches(paths, programme, maps)
+        batches = read_in_batches(_paths(*paths), programme, _paths(maps))
         outcome = import_batch(self._store, batch := next(batches), batches)
         _pass_on([] if outcome.changes else batch.errors, (notice for _, notice in outcome.errors))
         rows = [(*test, change) for test, change in outcome.changes.items()]
@@ -110,11 +115,12 @@ class Catalogue:
         """The long table, or one row for each test."""
         selection = _selection(programme, method, sample, specimen, test, where, search)
         with jobs.reading(self._store) as store:
-            return _frame(queries.results(store, selection, _names(quantity), wide=wide))
+            found = queries.results(store, selection, _names(quantity), wide=wide)
+            return _noted(found, list(queries.slips(store, selection)))
 
     def compare(
         self,
-        *programmes: str,
+        *programmes: Names,
         quantity: Names = (),
         method: Names = (),
         sample: Names = (),
@@ -124,7 +130,8 @@ class Catalogue:
         search: str = "",
     ) -> "DataFrame":
         """Statistics of each quantity by programme. `attrs["notes"]` says what was kept apart or left out."""
-        selection = _selection(programmes, method, sample, specimen, test, where, search)
+        named = [name for names in programmes for name in _names(names)]
+        selection = _selection(named, method, sample, specimen, test, where, search)
         with jobs.reading(self._store) as store:
             found = comparing.compare(store, selection, _names(quantity))
         return _noted(found.rows(), found.notes)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from soilbook.analysis import Result
 from soilbook.catalogue.likeness import basis_of, declared, describe, is_complete, is_result_of, measuring
-from soilbook.catalogue.queries import Rows, check_quantities
+from soilbook.catalogue.queries import Rows, check_quantities, slips
 from soilbook.catalogue.selection import Selection
 from soilbook.catalogue.store import Store
 from soilbook.glossary import Span, quantity
@@ -157,6 +157,10 @@ def _notes(lines: Sequence[Line]) -> Iterator[Notice]:
         yield Notice("compare_kept_apart")
     if any(it.others and quantity(it.key).kind == "number" for it in lines):
         yield Notice("compare_not_counted")
+    # A sheet with such a value fails, but what another laboratory reported stands.
+    for line in (it for it in lines if it.programme != ALL):
+        if any(end not in quantity(line.key).valid for end in (*line.numbers[:1], *line.numbers[-1:])):
+            yield Notice("compare_impossible", key=line.key, programme=line.programme)
     kinds = dict.fromkeys((it.method, it.key) for it in lines)
     notes = (it.note for method, key in kinds for it in declared(method, key) if key in (*it.of, *it.corrected))
     yield from map(Notice, dict.fromkeys(filter(None, notes)))
@@ -197,7 +201,8 @@ def compare(store: Store, selection: Selection, keys: Sequence[str] = ()) -> Com
         sql = "SELECT DISTINCT quantity FROM tests t CROSS JOIN results r USING (programme, test) WHERE t.method = ?"
         return (key for (key,) in store.execute(f"{sql} AND {chosen}", (method, *parameters)))
 
-    return _compared(dict.fromkeys(keys) or _main_results(quoted), partial(_lines, store, selection), selection)
+    found = _compared(dict.fromkeys(keys) or _main_results(quoted), partial(_lines, store, selection), selection)
+    return replace(found, notes=[*slips(store, selection), *found.notes])
 
 
 def _lines_of_results(results: Sequence[Result], key: str) -> Iterator[Line]:

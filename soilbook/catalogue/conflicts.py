@@ -1,13 +1,15 @@
 """What an import does with a test or a programme that was also edited in the browser."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from soilbook.catalogue.store import Store
 from soilbook.notices import Notice
 from soilbook.sheets import Sheet, TestId
 from soilbook.sheets.defaults import without_defaults
 from soilbook.sheets.model import BROWSER
+from soilbook.sheets.writing import cell_text
 
 
 def from_browser(sheet: Sheet) -> bool:
@@ -19,36 +21,82 @@ def same_but_for(one: Sheet, other: Sheet, *keys: str) -> bool:
 
     def digest(sheet: Sheet) -> str:
         fields = {key: cell for key, cell in sheet.fields.items() if key not in keys}
-        return without_defaults(replace(sheet, fields=fields)).digest()
+        # An AGS file's tag 12 is text, and comes back from a form as a number.
+        tags = {name: replace(cell, value=cell_text(cell)) for name, cell in sheet.tags.items()}
+        return without_defaults(replace(sheet, fields=fields, tags=tags)).digest()
 
     return digest(one) == digest(other)
 
 
-def last_from_a_file(store: Store, test: TestId) -> Sheet | None:
+def _typed(sheet: Sheet) -> bool:
+    """In a form, as against dropped as a file."""
+    return sheet.place.file == BROWSER
+
+
+def _last_unless(store: Store, test: TestId, passed_over: Callable[[Sheet], bool]) -> Sheet | None:
     rows = store.execute("SELECT sheet FROM revisions WHERE programme = ? AND test = ? ORDER BY revision DESC", test)
-    return next((sheet for (text,) in rows.fetchall() if not from_browser(sheet := store.load(*test, text))), None)
+    return next((sheet for (text,) in rows.fetchall() if not passed_over(sheet := store.load(*test, text))), None)
 
 
-def _prevailing(store: Store, sheet: Sheet) -> Sheet | Notice:
+def last_from_a_file(store: Store, test: TestId) -> Sheet | None:
+    return _last_unless(store, test, from_browser)
+
+
+class _Edit(NamedTuple):
+    """A test's current revision, which was made in the browser."""
+
+    sheet: Sheet
+    author: str
+    withdrawn: bool
+    sources: list[Sheet]  # what its files last said
+    only_checked: bool
+
+
+def _edit_of(store: Store, test: TestId, *, dropping: bool = False) -> _Edit | None:
+    """A file that is being dropped follows the one dropped before it, so only typing is an edit to it."""
     stored = store.execute(
         """SELECT sheet, stored_by, withdrawn_at FROM tests JOIN revisions USING (programme, test, revision)
         WHERE programme = ? AND test = ? AND json_extract(sheet, '$.place[0]') GLOB ?""",
-        (*sheet.id, f"{BROWSER}*"),
+        (*test, BROWSER if dropping else f"{BROWSER}*"),
     ).fetchone()
-    if not stored or from_browser(sheet) or same_but_for(edited := store.load(*sheet.id, stored[0]), sheet):
+    if not stored:
+        return None
+    edited, latest = store.load(*test, stored[0]), _last_unless(store, test, _typed)
+    before = latest if dropping else last_from_a_file(store, test)
+    only_checked = bool(before and same_but_for(before, edited, "checked_by"))
+    return _Edit(edited, stored[1], bool(stored[2]), [it for it in (latest, before) if it], only_checked)
+
+
+def _prevailing(store: Store, sheet: Sheet) -> Sheet | Notice:
+    edit = None if _typed(sheet) else _edit_of(store, sheet.id, dropping=from_browser(sheet))
+    if not edit or same_but_for(edit.sheet, sheet):
         return sheet
-    before = last_from_a_file(store, sheet.id)
-    if before and same_but_for(before, sheet):
-        return replace(edited, path=sheet.path)
-    if stored[2] or (before and same_but_for(before, edited, "checked_by")):
+    if any(same_but_for(source, sheet) for source in edit.sources):
+        return replace(edit.sheet, path=sheet.path)
+    if from_browser(sheet) or edit.withdrawn or edit.only_checked:
         return sheet
-    return sheet.error or Notice("edited_and_changed", place=sheet.place, test=sheet.test, author=stored[1])
+    return sheet.error or Notice("edited_and_changed", place=sheet.place, test=sheet.test, author=edit.author)
+
+
+def replaced_edits(store: Store, sheets: Iterable[Sheet]) -> Iterator[tuple[str, Notice]]:
+    """Warnings for the edits that dropped files, not yet stored, will replace."""
+    for sheet in (it for it in sheets if from_browser(it) and not _typed(it)):
+        edit = _edit_of(store, sheet.id, dropping=True)
+        if edit and not edit.only_checked and not any(same_but_for(it, sheet) for it in (edit.sheet, *edit.sources)):
+            yield sheet.programme, Notice("edit_replaced", place=sheet.place, test=sheet.test, author=edit.author)
+
+
+def edit_withdrawn(store: Store, test: TestId) -> Iterator[tuple[str, Notice]]:
+    """A warning for a test that is gone from its folder: if it was only renamed, its edit did not follow."""
+    if edit := _edit_of(store, test):
+        yield test[0], Notice("edit_withdrawn", test=test[1], author=edit.author)
 
 
 def prevailing(store: Store, sheets: Iterable[Sheet], errors: list[tuple[str, Notice]]) -> Iterator[Sheet]:
     """For each file's sheet, itself or else the edit made since that same sheet was imported.
 
-    Where both have changed there is only an error, unless the test was merely marked as checked, or is withdrawn.
+    Where both have changed there is only an error, unless the test was merely marked as checked, or is withdrawn,
+    or the file was dropped by someone who is shown the differences.
     """
     for sheet in sheets:
         if isinstance(found := _prevailing(store, sheet), Notice):
@@ -63,11 +111,19 @@ def programme_values(sheet: Sheet) -> dict[tuple[str, str], object]:
     return {(sample, key): cell.value for sample, row in rows.items() for key, cell in row.items()}
 
 
+def already_said(store: Store, sheet: Sheet) -> bool:
+    """Whether a programme sheet is as it was, or only a copy of an earlier one that would undo an edit."""
+    sql = "SELECT path, digest FROM programme_sheets WHERE programme = ? ORDER BY revision"
+    latest = dict(history := store.execute(sql, [sheet.programme]).fetchall())
+    if sheet.path in latest:
+        return bool(latest[sheet.path] == sheet.digest())
+    return BROWSER in latest and sheet.digest() in {digest for _, digest in history}
+
+
 def overridden(store: Store, sheet: Sheet) -> list[Notice]:
     """Warnings for the values typed in the browser that this programme sheet, not yet stored, will replace."""
     sheets = store.programme_sheets(sheet.programme)
-    known = sheet.path in sheets and sheets[sheet.path].digest() == sheet.digest()
-    if BROWSER not in sheets or known or sheet.path == BROWSER:
+    if BROWSER not in sheets or sheet.path == BROWSER or already_said(store, sheet):
         return []
     current = {at: value for other in sheets.values() for at, value in programme_values(other).items()}
     typed, new = programme_values(sheets[BROWSER]), programme_values(sheet)

@@ -1,15 +1,15 @@
 """Stores a batch of sheets in one transaction, and says what changed."""
 
 import json
-import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 
 from soilbook.catalogue import revisions
-from soilbook.catalogue.conflicts import overridden, prevailing
+from soilbook.catalogue.conflicts import edit_withdrawn, overridden, prevailing, replaced_edits
 from soilbook.catalogue.defaults import Defaults
+from soilbook.catalogue.moves import WITHIN, follow_moves, out_of_reach, span
 from soilbook.catalogue.results import outdate, refresh
 from soilbook.catalogue.store import Store
 from soilbook.notices import Notice, Place
@@ -36,7 +36,7 @@ def _within(path: str, paths: list[Path]) -> bool:
 
 def _claimed_elsewhere(sheet: Sheet, stored_path: str, batch: Batch) -> Place | None:
     """The file that a test came from, if this import leaves it aside and it still claims that id."""
-    if stored_path == sheet.path or _within(stored_path, batch.paths) or not Path(stored_path).is_file():
+    if stored_path == sheet.path or _within(stored_path, batch.paths) or out_of_reach(stored_path):
         return None
     claims = (other for other in read_file(Path(stored_path), stored_path) if other.test == sheet.test)
     return next((other.place for other in claims if other.programme in {"", sheet.programme}), None)
@@ -84,13 +84,8 @@ class _Seen:
     def gone(self, store: Store) -> Iterator[TestId]:
         """The tests that came from the paths now imported, and are no longer there."""
         for path in self.paths:
-            below = path.rstrip(os.sep)
-            rows = store.execute(
-                "SELECT programme, test, path FROM tests"
-                " WHERE (path = ? OR path > ? AND path < ?) AND withdrawn_at IS NULL",
-                (path, below + os.sep, below + chr(ord(os.sep) + 1)),
-            )
-            for programme, test, source in rows.fetchall():
+            sql = f"SELECT programme, test, path FROM tests WHERE {WITHIN} AND withdrawn_at IS NULL"
+            for programme, test, source in store.execute(sql, span(path)).fetchall():
                 elsewhere = self.programme not in {"", programme}
                 if (programme, test) not in self.tests and source not in self.unreadable and not elsewhere:
                     yield programme, test
@@ -114,6 +109,10 @@ def _store_batch(store: Store, batch: Batch, defaults: Defaults, outcome: Import
     outcome.programmes = list(
         dict.fromkeys((*outcome.programmes, *(it.programme for it in (*batch.tests, *batch.programmes))))
     )
+    if follow_moves(store, batch):  # two sheets of a programme may have become one
+        for name in {it.programme for it in batch.programmes}:
+            revisions.index_programme(store, name)
+    outcome.warnings += replaced_edits(store, batch.tests)
     outcome.warnings += [(it.programme, notice) for it in batch.programmes for notice in it.warnings]
     outcome.warnings += [(it.programme, notice) for it in batch.programmes for notice in overridden(store, it)]
     outcome.described += [
@@ -139,9 +138,13 @@ def import_batch(
         outcome.warnings += [(name, Notice("defaults_kept", count=it)) for name, it in defaults.outdated.items()]
         moment = revisions.now()
         for test in dict.fromkeys(seen.gone(store)):
+            outcome.warnings += edit_withdrawn(store, test)
             revisions.withdraw(store, test, moment)
             outcome.changes[test] = "withdrawn"
             touched.add(test)
+        # A sample that only a changed or withdrawn test named goes with it.
+        for name in {test[0] for test in touched if outcome.changes[test] in {"changed", "withdrawn"}}:
+            revisions.index_programme(store, name)
         # A test whose cells only moved is analysed again for the places of its notices; nothing depends on those.
         for test in outdate(store, (test for test in touched if outcome.changes.get(test) != "unchanged")):
             if outcome.changes.get(test, "unchanged") == "unchanged" and store.sheet(test):

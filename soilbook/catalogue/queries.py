@@ -10,7 +10,8 @@ from soilbook.catalogue.selection import Selection
 from soilbook.catalogue.store import Store
 from soilbook.catalogue.views import STATUS_OF
 from soilbook.glossary import Span, quantities, quantity
-from soilbook.notices import Refusal, quantity_suggestion
+from soilbook.methods import all_methods
+from soilbook.notices import Notice, Refusal, quantity_suggestion, suggestion
 
 LONG_COLUMNS = ("programme", "test", "method", "table", "row", "quantity", "value", "unit", "origin")
 
@@ -77,6 +78,17 @@ def check_quantities(keys: Iterable[str]) -> None:
     for key in keys:
         if key not in quantities():
             raise Refusal("unknown_key", key=key, hint=quantity_suggestion(key))
+
+
+def slips(store: Store, selection: Selection) -> Iterator[Notice]:
+    """The programmes and methods named that do not exist, which would otherwise pass for "no such results"."""
+    for name in (it for it in selection.programmes if "*" not in it):
+        try:
+            store.check_programme(name)
+        except Refusal as refusal:
+            yield refusal.notice
+    for name in (it for it in selection.methods if "*" not in it and it not in all_methods()):
+        yield Notice("unknown_method", typed=name, hint=suggestion(name, all_methods()))
 
 
 def _stored_rows(store: Store, selection: Selection, keys: Sequence[str], tables: bool) -> Iterator[tuple[Any, ...]]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
+from soilbook.catalogue.conflicts import already_said
 from soilbook.catalogue.files import keep_file
 from soilbook.catalogue.results import forget_results
 from soilbook.catalogue.store import Store
@@ -92,7 +93,7 @@ def _values(row: Row) -> dict[str, Any]:
     return {key: cell.value for key, cell in row.items()}
 
 
-def _index_programme(store: Store, name: str) -> None:
+def index_programme(store: Store, name: str) -> None:
     """Its row, samples and tags, from the latest sheet of each folder. Where two differ, the later wins."""
     fields: dict[str, Any] = {}
     samples: dict[str, dict[str, Any]] = {}
@@ -108,7 +109,7 @@ def _index_programme(store: Store, name: str) -> None:
             store, "samples", {"programme": name, "sample": sample}, {key: row.get(key) for key in SAMPLE_COLUMNS[1:]}
         )
     named = """INSERT OR IGNORE INTO samples (programme, sample)
-        SELECT programme, sample FROM tests WHERE programme = ? AND sample NOT NULL"""
+        SELECT programme, sample FROM tests WHERE programme = ? AND sample NOT NULL AND withdrawn_at IS NULL"""
     store.execute(named, [name])
     for sample, row in {"": fields, **samples}.items():
         tags = {key.removeprefix(TAG_PREFIX): value for key, value in row.items() if key.startswith(TAG_PREFIX)}
@@ -120,16 +121,16 @@ def _index_programme(store: Store, name: str) -> None:
 def add_programme_sheet(store: Store, sheet: Sheet, author: str = "") -> bool:
     """Returns whether it says anything new."""
     name = sheet.programme
-    history = store.execute(
-        "SELECT path, digest FROM programme_sheets WHERE programme = ? ORDER BY revision", [name]
-    ).fetchall()
-    if sheet.digest() == dict(history).get(sheet.path):
+    if already_said(store, sheet):
         return False
+    history = store.execute(
+        "SELECT digest FROM programme_sheets WHERE programme = ? ORDER BY revision", [name]
+    ).fetchall()
     _upsert(store, "programmes", {"programme": name}, {})
     stored = (sheet.path, sheet.dump(), sheet.digest(), _keep_files(store, sheet), now(), author or current_user())
     store.execute("INSERT INTO programme_sheets VALUES (?, ?, ?, ?, ?, ?, ?, ?)", (name, len(history) + 1, *stored))
-    _index_programme(store, name)
-    return not history or history[-1][1] != sheet.digest()
+    index_programme(store, name)
+    return not history or history[-1][0] != sheet.digest()
 
 
 def set_programme_files(store: Store, name: str, files: Mapping[str, Attachment]) -> None:

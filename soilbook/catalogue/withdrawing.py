@@ -1,10 +1,10 @@
 """Withdraws tests on request, and brings them back."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from soilbook.catalogue import revisions
 from soilbook.catalogue.history import check_test
+from soilbook.catalogue.moves import out_of_reach
 from soilbook.catalogue.results import outdate, refresh
 from soilbook.catalogue.store import Store
 from soilbook.notices import Refusal
@@ -13,6 +13,7 @@ from soilbook.sheets import TestId
 
 def _recompute(store: Store, changed: list[TestId]) -> list[TestId]:
     """Returns the other tests that depend on these."""
+    revisions.index_programme(store, changed[0][0])
     dependants = outdate(store, changed)
     refresh(store)
     return sorted(test for test in dependants if store.sheet(test))
@@ -54,7 +55,7 @@ def restore(
         tests = []
         for name, text, path in _to_restore(store, programme, test, revision):
             # A test whose file is gone is cut loose from its folder, whose next import would withdraw it again.
-            sheet = replace(store.load(programme, name, text), path=path if Path(path).is_file() else "")
+            sheet = replace(store.load(programme, name, text), path="" if out_of_reach(path) else path)
             revisions.add_revision(store, sheet, "restored")
             tests.append(sheet.id)
         return tests, _recompute(store, tests)

@@ -120,7 +120,8 @@ def history() -> str:
 
 @blueprint.get("/original")
 def original() -> Response:
-    found = overview.original(store(), named_test(), min(request.args.get("revision", 0, type=int), 10**9))
+    revision = request.args.get("revision", 0, type=int)
+    found = overview.original(store(), named_test(), revision) if 0 < revision < 10**9 else None
     if not found:
         abort(404)
     name = f"{named_test()[1]}.csv" if found[0] == BROWSER else base_name(found[0])

@@ -7,6 +7,8 @@ from flask import Blueprint, render_template, request, url_for
 
 from soilbook.catalogue import editing, overview
 from soilbook.catalogue.history import Change, changes
+from soilbook.catalogue.importing import CHANGES
+from soilbook.document.views.columns import natural
 from soilbook.methods import all_methods
 from soilbook.rules import WHOLE_TEST
 from soilbook.sheets import Batch, Sheet
@@ -15,6 +17,8 @@ from soilbook.web.context import author, store
 from soilbook.web.dropped import read_dropped
 from soilbook.web.errors import in_words
 from soilbook.web.uploads import uploads
+
+_OF_EDITS = {"edit_replaced", "edit_overridden"}
 
 blueprint = Blueprint("drop", __name__)
 
@@ -46,12 +50,20 @@ def preview() -> dict[str, Any]:
         batch, spare = _batch()
         state, changed = _state(batch), {sheet.id: _changes(sheet) for sheet in (*batch.programmes, *batch.tests)}
         outcome = editing.save(store(), batch, "")
-    levels = {"error": outcome.errors, "warning": outcome.warnings}
+    # An AGS file brings scores of warnings and hundreds of tests, which must not bury what would be replaced.
+    urgent = [("error", in_words(it)) for _, it in outcome.errors]
+    urgent += [("warning", in_words(it)) for _, it in outcome.warnings if it.key in _OF_EDITS]
+    others: dict[tuple[str, str], list[str]] = {}
+    for test, change in sorted(outcome.changes.items(), key=lambda it: (CHANGES.index(it[1]), natural(it[0][1]))):
+        if not changed.get(test):
+            others.setdefault((test[0], change), []).append(test[1])
     page = render_template(
         "drop-preview.html",
         outcome=outcome,
         changed=changed,
-        troubles=dict.fromkeys((level, in_words(notice)) for level, some in levels.items() for _, notice in some),
+        others=others,
+        urgent=dict.fromkeys(urgent),
+        warnings=dict.fromkeys(in_words(it) for _, it in outcome.warnings if it.key not in _OF_EDITS),
         spare=spare,
         logged=[name for name, method in all_methods().items() if method.has(WHOLE_TEST, "record")],
         state=state,

@@ -209,6 +209,24 @@ def test_slips_are_named(store, call, says):
         call(store)
 
 
+def test_an_impossible_value_of_another_laboratory_is_named(tmp_path):
+    ags = """
+        "GROUP","LNMC"
+        "HEADING","LOCA_ID","SAMP_TOP","LNMC_MC"
+        "UNIT","","m","%"
+        "TYPE","ID","2DP","0DP"
+        "DATA","BH1","1.00","-21"
+        "DATA","BH1","2.00","21"
+        """
+    with closing(stored(write(tmp_path, {"theirs.ags": ags}))) as store:
+        notes = [
+            [note.text() for note in compare(store, Selection(where=where), ["water_content"]).notes]
+            for where in ("", "depth > 1.5")
+        ]
+    assert "theirs reports an impossible water content" in notes[0][0]
+    assert notes[1] == []
+
+
 def test_commands_and_python_agree(tmp_path, monkeypatch):
     monkeypatch.chdir(write(tmp_path, LAB))
     run("import", "north", "south", status=1)
@@ -217,7 +235,13 @@ def test_commands_and_python_agree(tmp_path, monkeypatch):
     assert "No test" in run("compare", "--sample", "nowhere").stderr
     assert "effort: modified" in run("compare").stdout
     assert run("similar", "north", "--sample", "A", "--limit", "1").stdout.count("twin") == 1
+    for command in (["compare"], ["results"], ["list", "tests"]):
+        assert "Did you mean “compaction”" in run(*command, "--method", "compation").stderr
+    assert "Did you mean “north”" in run("results", "--programme", "nort").stderr
     with soilbook.Catalogue() as book:
+        assert "Did you mean “north”" in book.results(programme="nort").attrs["notes"][0]
+        assert set(book.add(["south"])["change"]) == {"unchanged"}
+        assert set(book.compare(["north", "south"])["programme"]) == {"north", "south", ALL}
         assert list(book.compare("north", quantity="specific_gravity", sample="A")["median"]) == [2.7]
         assert book.similar("north", sample="A", where="sample != twin")["sample"][0] == "S"
     (tmp_path / "south" / "G4.csv").unlink()

@@ -75,6 +75,66 @@ def test_a_later_batch_withdraws_nothing_and_finds_its_links_in_the_catalogue(jo
     assert void_ratio() == pytest.approx([0.5, 0.5])
 
 
+def samples():
+    return dict(ask("SELECT sample, depth_top FROM samples"))
+
+
+@pytest.mark.parametrize("first", ["", "W.csv"])
+def test_a_moved_folder_goes_on_deciding_what_came_from_it(job, first):
+    write(job, {"W2.csv": "method,water-content\nwater content,20"})
+    run("import", job)
+    Path("done").mkdir()
+    moved = job.rename("done/job")
+    if first:
+        run("import", moved / first)
+    (moved / "W2.csv").unlink()
+    write(moved, {"programme.csv": "method,programme\nclient,Port"})
+    assert "withdrawn: W2" in run("import", moved).stdout
+    assert ask("SELECT title, client FROM programmes") == [(None, "Port")]
+    assert samples() == {"007": None, "1.10": None, "1E3": None}
+    assert "Quay wall" in run("history", "job").stdout
+    run("verify")
+
+
+def test_a_renamed_programme_sheet_or_register_takes_the_place_of_the_old_one(job):
+    register = "method,water-content\ntest,water content\nA,10\nB,11\nC,12"
+    run("import", write(job, {"old.csv": register}))
+    for name in ("programme.csv", "old.csv"):
+        (job / name).unlink()
+    write(job, {"about.csv": "method,programme\nclient,Port", "new.csv": register.removesuffix("C,12")})
+    assert "withdrawn: C" in run("import", job / "new.csv").stdout
+    assert ask("SELECT title, client FROM programmes") == [(None, "Port")]
+
+
+def test_a_batch_is_not_taken_for_a_folder_that_is_gone(job):
+    run("import", job)
+    later = {"programme.csv": "method,programme\nprogramme,job", "GS.csv": (job / "GS.csv").read_text()}
+    shutil.rmtree(job)
+    assert "withdrawn" not in run("import", write(Path("week 2"), later)).stdout
+    assert samples()["007"] == 1.5
+
+
+def test_a_batch_that_joins_the_main_folder_keeps_its_samples_described(job):
+    described = "method,programme\nprogramme,job\nsample,depth top (m),location\nS2,4,BH2"
+    later = write(Path("week 2"), {"programme.csv": described, "W2.csv": "method,water-content\nwater content,20"})
+    run("import", job, later)
+    (later / "W2.csv").rename(job / "W2.csv")
+    shutil.rmtree(later)
+    run("import", job)
+    assert samples()["S2"] == 4
+
+
+def test_a_sample_that_only_a_slip_named_goes_with_it(job):
+    run("import", job)
+    edit(job / "W.csv", "1E3", "1E4")
+    run("import", job)
+    assert set(samples()) == {"007", "1.10", "1E4"}
+    run("remove", "job")
+    assert set(samples()) == {"007"}
+    run("restore", "job")
+    assert set(samples()) == {"007", "1.10", "1E4"}
+
+
 def test_a_second_folder_may_not_take_an_id_that_the_first_still_claims(job):
     run("import", job)
     write(".", {"other/GS.csv": "method,specific-gravity\nprogramme,job\nspecific gravity,2.5"})

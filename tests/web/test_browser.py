@@ -172,7 +172,7 @@ def test_from_an_empty_book_to_an_issued_report(empty_server, open_page):
     page.get_by_label("P1").check()
     page.get_by_label("AGS4").check()
     page.get_by_label("Number").fill("R-1")
-    press(page, "See what would be issued")
+    page.keyboard.press("Enter")
     expect(page.locator(".answer")).to_contain_text("these tests (1)")
     assert server.query("SELECT * FROM issues") == []
     press(page, "Issue")

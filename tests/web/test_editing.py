@@ -1,5 +1,6 @@
 """Changes made in the browser: each has a name, and none is lost."""
 
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -125,6 +126,59 @@ def test_if_file_and_browser_both_changed_the_user_is_told_until_one_is_chosen(s
     run("import", job)
     run("import", write(job, {"P1.csv": PROCTOR.replace("S1", "S3")}))
     assert server.result("P1", "sample") == "S3"
+
+
+def test_dropping_an_unchanged_file_keeps_the_edit_and_a_changed_one_tells_of_it(server, job):
+    server.post("/save", proctor(*HIGHER))
+    preview, fields = server.drop({"P1.csv": PROCTOR, "P2.csv": PROCTOR})
+    assert "made here since then stand" in preview
+    assert "<del>" not in preview
+    server.post("/drop/store", fields)
+    assert [server.result(it, "max_dry_density") for it in ("P1", "P2")] == pytest.approx([1950, 1900])
+
+    corrected = PROCTOR.replace("S1", "S2")
+    preview, fields = server.drop({"P1.csv": corrected})
+    assert "A edited P1 in the browser, and this file has changed too" in preview
+    server.post("/drop/store", fields)
+    assert server.result("P1", "max_dry_density") == pytest.approx(1900)
+    # The dropped file is now the one that an edit follows, however it comes again.
+    server.post("/save", proctor(*HIGHER, revision=3))
+    run("import", write(job, {"P1.csv": corrected}))
+    assert server.result("P1", "max_dry_density") == pytest.approx(1950)
+
+
+def test_a_check_of_an_ags_test_is_only_a_check(server, job):
+    ags = """
+        "GROUP","LNMC"
+        "HEADING","LOCA_ID","SAMP_TOP","SPEC_REF","LNMC_MC"
+        "UNIT","","m","","%"
+        "TYPE","ID","2DP","X","0DP"
+        "DATA","BH1","1.00","12","21"
+        """
+    run("import", write(job, {"theirs.ags": ags}))
+    ((test,),) = server.query("SELECT test FROM tests WHERE programme = 'theirs'")
+    server.post("/check", {"revision": 1, "author": "C"}, programme="theirs", test=test)
+    assert server.result(test, "checked_by") == "C"
+    run("import", write(job, {"theirs.ags": ags.replace("21", "22")}))
+    assert (server.result(test, "water_content"), server.result(test, "checked_by")) == (22, None)
+
+
+def test_renaming_an_edited_test_tells_that_the_edit_stays_behind(server, job):
+    server.post("/save", proctor(*HIGHER))
+    (job / "P1.csv").rename(job / "P2.csv")
+    assert "P1 is gone from its folder, and is withdrawn with what A changed" in run("import", job).stderr
+
+
+@pytest.mark.parametrize("carry", [shutil.move, shutil.copytree])
+def test_edits_outlive_a_move_or_a_copy_of_their_folder(server, job, carry):
+    server.post("/save", proctor(*HIGHER))
+    samples = {"cell:samples:sample": "007", "cell:samples:depth_top": 1.5, "cell:samples:tag unit": "clay"}
+    fields = {"method": "programme", "programme": "job", "revision": 1, "author": "A", **samples}
+    server.post("/save", fields | {"cell::title": "Jetty"})
+    (job.parent / "done").mkdir()
+    assert "browser" not in run("import", carry(job, job.parent / "done/job")).stderr
+    assert server.query("SELECT title FROM programmes") == [("Jetty",)]
+    assert server.result("P1", "max_dry_density") == pytest.approx(1950)
 
 
 def test_a_corrected_file_clears_a_check_without_a_conflict(server, job):

@@ -14,9 +14,11 @@ def command(kind: str, form: str, db: str | None, **flags: Any) -> None:
     """List what the catalogue holds."""
     from soilbook import jobs
     from soilbook.catalogue import issues
-    from soilbook.catalogue.queries import listing
-    from soilbook.cli.output import print_rows
+    from soilbook.catalogue.queries import listing, slips
+    from soilbook.cli.output import print_rows, tell
 
     selection = options.selection_of(flags)
     with jobs.opened(db) as store:
         print_rows(*(issues.listing(store, selection) if kind == "reports" else listing(store, kind, selection)), form)
+        for notice in slips(store, selection):
+            tell(notice, "warning")
