@@ -38,8 +38,9 @@ def _last_unless(store: Store, test: TestId, passed_over: Callable[[Sheet], bool
     return next((sheet for (text,) in rows.fetchall() if not passed_over(sheet := store.load(*test, text))), None)
 
 
-def last_from_a_file(store: Store, test: TestId) -> Sheet | None:
-    return _last_unless(store, test, from_browser)
+def last_files(store: Store, test: TestId) -> tuple[Sheet | None, Sheet | None]:
+    """What a file last said of a test, whether it was dropped or imported; and what an imported one did."""
+    return _last_unless(store, test, _typed), _last_unless(store, test, from_browser)
 
 
 class _Edit(NamedTuple):
@@ -61,8 +62,8 @@ def _edit_of(store: Store, test: TestId, *, dropping: bool = False) -> _Edit | N
     ).fetchone()
     if not stored:
         return None
-    edited, latest = store.load(*test, stored[0]), _last_unless(store, test, _typed)
-    before = latest if dropping else last_from_a_file(store, test)
+    edited, (latest, imported) = store.load(*test, stored[0]), last_files(store, test)
+    before = latest if dropping else imported
     only_checked = bool(before and same_but_for(before, edited, "checked_by"))
     return _Edit(edited, stored[1], bool(stored[2]), [it for it in (latest, before) if it], only_checked)
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from soilbook.catalogue.conflicts import last_from_a_file, same_but_for
+from soilbook.catalogue.conflicts import last_files, same_but_for
 from soilbook.catalogue.store import Store
 from soilbook.sheets import Attachment, Sheet, read_paths
 
@@ -19,7 +19,7 @@ def _rewritten(path: str, sha256: str | None) -> bool:
 def _differs(store: Store, programme: str, test: str, fresh: dict[str, Sheet]) -> bool:
     if test not in fresh:
         return any(not sheet.error for sheet in fresh.values())
-    known = (store.sheet((programme, test)), last_from_a_file(store, (programme, test)))
+    known = (store.sheet((programme, test)), *last_files(store, (programme, test)))
     return not any(sheet and same_but_for(sheet, fresh[test]) for sheet in known)
 
 

@@ -11,6 +11,7 @@ from tests.web.serving import PROCTOR
 
 P1 = {"programme": "job", "test": "P1"}
 POINT = {**P1, "table": "points", "key": "dry_density", "row": 1}
+ISSUE = {"number": "R-1", "authorised_by": "A", "format": "pdf"}
 PEAK = {**P1, "key": "max_dry_density"}
 
 
@@ -144,6 +145,7 @@ def test_dropping_an_unchanged_file_keeps_the_edit_and_a_changed_one_tells_of_it
     # The dropped file is now the one that an edit follows, however it comes again.
     server.post("/save", proctor(*HIGHER, revision=3))
     run("import", write(job, {"P1.csv": corrected}))
+    assert "would hold" in server.post("/issue/check", ISSUE, programme="job").json["html"]
     assert server.result("P1", "max_dry_density") == pytest.approx(1950)
 
 
