@@ -31,8 +31,8 @@ _TEMPERATURES = {"degC": (1.0, 0.0), "degF": (5 / 9, -160 / 9), "K": (1.0, -273.
 _SPELLINGS = {
     "": ("-", "1", "div", "divisions"),
     "%": ("percent", "pct", "pourcent"),
-    "deg": ("°", "degree", "degrees", "degré", "degrés"),
-    "degC": ("°c", "oc", "c", "degc", "celsius"),
+    "deg": ("°", "o", "deg", "degree", "degrees", "degré", "degrés"),
+    "degC": ("°c", "oc", "c", "degc", "deg.c", "degreesc", "celsius"),
     "degF": ("°f", "degf"),
     "g": ("g", "gr", "gm", "grams", "grammes"),
     "kg": ("kg",),
@@ -59,6 +59,10 @@ _SPELLINGS = {
 _SPELT = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings}
 _IMPERIAL = ("lb", "lbf", "oz", "in", "ft", "in2", "in3", "ft3", "psi", "psf", "ksf", "tsf", "pcf", "lb/ft3", "in/min")
 _USUAL = {"kN/m3", "kJ/m3", "Hz", "kgf", "kg/cm2", "g/mL", *_IMPERIAL, *_TEMPERATURES}.union(*COMMON, *_PURE)
+# No laboratory means milligrams by mg/m3, or teslas by T/m3.
+_ANY_CASE = {unit.lower(): unit for unit in _USUAL if len(unit) > 2} | {"t/m2": "t/m2", "mm/mn": "mm/min"}
+_POWER = re.compile(r"([Mk]?[gN]|MN|t|[cm]?m2?)[.·*]?(c?m|s|yr|min|[Mk]N)[-−]([123])")
+_SCALED = re.compile(r"(?:(0[.,]0{0,3}[1-9][0-9]{0,2})|1/(10{1,4})|[x×]?10[-−]([0-9]{1,2}))([A-Za-z].*)")
 _FRENCH = {"day": "j", "year": "an", "in": "po"}
 _PRINTED = {"degC": "°C", "degF": "°F", "deg": "°", "um": "µm"}
 
@@ -68,10 +72,13 @@ class UnitError(ValueError):
 
 
 def canonical(unit: str) -> str:
-    """One spelling for `kg/m³`, `Kg / m^3` and `kg/m3`."""
+    """One spelling for `kg/m³`, `Kg / m^3`, `kg m-3` and `kg/m3`."""
     unit = re.sub(r"[\s^]|\*\*", "", unicodedata.normalize("NFKC", unit)).rstrip(".")
     unit = re.sub(r"/div(ision)?$", "", unit)
-    return "/".join(part if part == "1" and "/" in unit else _SPELT.get(part.lower(), part) for part in unit.split("/"))
+    if power := _POWER.fullmatch(unit):
+        unit = f"{power[1]}/{power[2]}{power[3].strip('1')}"
+    unit = "/".join(part if part == "1" and "/" in unit else _SPELT.get(part.lower(), part) for part in unit.split("/"))
+    return "min" if unit == "mn" else _ANY_CASE.get(unit.lower(), unit)
 
 
 def is_usual_unit(text: str) -> bool:
@@ -115,6 +122,11 @@ def conversion(source: str, target: str) -> tuple[float, float]:
     source, target = canonical(source), canonical(target)
     if source == target:
         return 1.0, 0.0
+    if scaled := _SCALED.fullmatch(source):  # a dial's 0.01 mm or 1/100 mm, or 10-9 m/s
+        decimal, divisor, power, unit = scaled.groups()
+        scale = float(decimal.replace(",", ".")) if decimal else 1 / int(divisor) if divisor else float(f"1e-{power}")
+        factor, offset = conversion(unit, target)
+        return scale * factor, offset
     if source == "deg" and target == "degC":
         return 1.0, 0.0
     if source in _TEMPERATURES and target in _TEMPERATURES:

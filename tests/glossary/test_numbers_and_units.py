@@ -62,6 +62,12 @@ def test_a_users_braces_are_not_placeholders():
         ("N/div", "N", 1),
         ("°F", "degC", -155 / 9),
         ("-", "%", 100),
+        ("TSF", "kPa", 95.76051796),
+        *((unit, "kg/m3", 1000) for unit in ("mg/m³", "T/m3", "Mgm-3", "g cm⁻³")),
+        *((unit, "mm", 0.01) for unit in ("0.01 mm", "1/100 mm", "10-2 mm")),
+        ("ms-1", "m/s", 1),
+        ("mn", "s", 60),
+        ("m2/MN", "1/kPa", 0.001),
     ],
 )
 def test_conversions(source, target, expected):
