@@ -9,7 +9,10 @@ from soilbook.glossary.numbers import plain
 from soilbook.glossary.units import is_usual_unit
 from soilbook.notices import Refusal
 
-_SIGNS = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_SIGNS = str.maketrans("−–⁻\u00a0\u202f\u2009’", "---   '")
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+# 2.5 × 10⁻⁶, or as the French type it, 2,5.10-6
+_POWER_OF_TEN = re.compile(r"([0-9]{1,3}(?:[.,][0-9]+)? ?[x×*·] ?|[0-9],[0-9]+\.)10\^?(-[0-9]{1,2})")
 # Most numbers are like this, and have one reading whatever the sheet's decimal mark.
 SIMPLE = re.compile(r"-?(?:[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?|0\.[0-9]{3})")
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
@@ -65,6 +68,8 @@ class Numbers:
 
     def number(self, text: str) -> float | None:
         text = text.translate(_SIGNS).strip()
+        if "-" in text and (power := _POWER_OF_TEN.fullmatch(text.translate(_RAISED))):
+            text = f"{power[1].rstrip(' x×*·.')}e{power[2]}"
         grouped = _GROUPED.fullmatch(text)
         if _PLAIN.fullmatch(text):
             return self._either(text, grouped["group"]) if grouped else float(text.replace(",", "."))

@@ -26,7 +26,7 @@ ID_KEYS = {"programme", "test", "sample", "specimen", "replaces", "source_test"}
 _SPREADSHEET_ERROR = re.compile(r"#[¡¿]?[A-ZÉ/0_]{3,12}[!?]|#N/[AD]|#NV|#{3,}|Err ?:\d{3}")
 _TIME_UNITS = {"s", "min", "day"}
 # In the column `excluded` these say that a row is in use.
-_NOT_EXCLUDED = {"no", "non", "n", "false", "faux", "0"}
+_NOT_EXCLUDED = {"no", "non", "n", "false", "faux", "0", "none", "aucun", "aucune"}
 WORDS = {
     "decimal_mark": ("point", "comma"),
     "date_order": (DAY_FIRST, MONTH_FIRST),
@@ -37,6 +37,10 @@ WORDS = {
 
 def is_blank(raw: Raw) -> bool:
     return isinstance(raw, str) and raw.lower() in BLANKS
+
+
+def says_non_plastic(text: str) -> bool:
+    return fold(text) in {"np", "nonplastic", "notplastic", "nonplastique"}
 
 
 def suits(unit: str, entry: Quantity) -> bool:
@@ -160,7 +164,8 @@ class Reader:
         amount: float | Span | None = float(raw) if isinstance(raw, float) else self.numbers.number(typed)
         amount = self.numbers.span(typed) if amount is None else amount
         if amount is None or (unit and isinstance(raw, str) and not suits(unit, entry)):  # `1A` is an id
-            name = next((name for name in entry.words if fold(name) == fold(text)), None)
+            said = "np" if says_non_plastic(text) else fold(text)
+            name = next((name for name in entry.words if fold(name) == said), None)
             return Cell(name or Link(text), place, text, label_unit)
         unit = unit or label_unit
         if entry.unit_required and not unit:

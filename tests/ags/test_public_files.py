@@ -137,6 +137,12 @@ def test_grading(name, location, depth, points, d50, passing, reported):
     assert (result.computed if reported else result.get)("fines_content") == passing
 
 
+def test_a_producers_d30_that_is_its_d10_is_not_built_on():
+    result = found_at("20-1040", "particle-size", "FC2-BH01", 0.5)
+    assert result.sheet.tags["GRAG_D30 (mm)"].value == pytest.approx(result.get("d10"), rel=0.1)
+    assert 0.063 < result.get("d30") < 0.245  # where 15 % and 50 % pass
+
+
 def test_the_two_broken_lines_of_the_offshore_file_are_named():
     (programme,) = batch("Data_AGS4").programmes
     assert sorted(it.place.row for it in programme.warnings if "line" in it.text()[:10]) == [90, 278]

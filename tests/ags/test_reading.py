@@ -288,3 +288,48 @@ def test_damage_to_one_group_leaves_the_others(data):
     _, tests, _ = read(HEAD + text + "\n" + WATER)
     assert [it.fields["water_content"].value for it in tests if it.method == "water-content"] == [21.5]
     assert len({it.test for it in tests}) == len(tests)
+
+
+@pytest.mark.parametrize("typed", ["#2.65", "2.65#", "2.65 (assumed)", "#2.65 Mg/m3"])
+def test_ways_to_say_that_a_value_is_assumed(typed):
+    result = imported(laboratory("CMPG", "PDEN,MAXD", "Mg/m3,Mg/m3", f"{typed},1.8"))["CMPG"]
+    assert (result.get("specific_gravity"), result.get("assumed")) == (2.65, "specific gravity")
+
+
+@pytest.mark.parametrize(("code", "kind"), [("CIU", "CU"), ("CID", "CD"), ("CIUE", None), ("CADE", None)])
+def test_short_codes_of_triaxial_tests(code, kind):
+    _, (test,), _ = read(HEAD + laboratory("TREG", "TYPE", "", code))
+    assert (test.text("test_type") or None) == kind
+
+
+def test_increments_that_are_not_numbered_keep_the_order_of_the_file():
+    lines = laboratory("CONS", "INCN,INCF,INCE", ",kPa,", "1,50,0.85", "2,100,0.80", "U1,25,0.82")
+    result = imported(laboratory("CONG", "IVR", "", "0.9"), lines)["CONG"]
+    assert list(result.table("increments")["vertical_stress"]) == [50, 100, 25]
+    assert result.get("compression_index") == pytest.approx(0.05 / math.log10(2))
+
+
+def test_points_that_two_tests_could_own_are_not_pooled_silently():
+    results = imported(COMPACTION, laboratory("CMPG", "MAXD", "Mg/m3", "1.70"))
+    assert "ags_keys_shared" in warnings(results["CMPG-1"])
+
+
+def test_a_size_that_its_own_curve_contradicts_feeds_nothing():
+    curve = laboratory("GRAT", "SIZE,PERP", "mm,%", "10,100", "1,60", "0.1,30", "0.01,10", "0.001,5")
+    result = imported(laboratory("GRAG", "D30,D60", "mm,mm", "0.01,1.0"), curve)["GRAG"]
+    assert result.get("curvature_coefficient") == pytest.approx(0.1**2 / (0.01 * 1))
+    assert (result.sheet.tags["GRAG_D30 (mm)"].value, result.sheet.fields["d60"].value) == (0.01, 1)
+    assert "ags_kept_as_tag" in warnings(result)
+
+
+def test_decimal_commas_a_worded_date_and_lines_in_two_encodings():
+    text = group("IDEN", "LOCA_ID,IDEN_DPTH,IDEN_DATE,IDEN_IDEN,IDEN_REM", ",m,,Mg/m³,", "A,0;50,03 OCT 2020,1;925,@")
+    (result,) = analyse_files({"a.ags": text.replace(";", ",").encode().replace(b"@", "é".encode("cp1252"))}).values()
+    assert [result.get(key) for key in ("bulk_density", "date", "remarks")] == [1925, "2020-10-03", "é"]
+
+
+@pytest.mark.parametrize("stage", ["", '"**TRIX"\n"*HOLE_ID","*TRIX_CELL","*TRIX_PWPF"\n"A","100","0.0"\n'])
+def test_an_ags3_total_stress_test_keeps_its_strength(stage):
+    text = '"**TRIG"\n"*HOLE_ID","*TRIG_TYPE","*TRIG_CU"\n"A","UU","55"\n\n' + stage
+    (result,) = analyse_files({"old.ags": text.encode()}).values()
+    assert (result.get("test_type"), result.get("undrained_shear_strength")) == ("UU", 55)

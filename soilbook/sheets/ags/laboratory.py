@@ -1,10 +1,12 @@
 """The laboratory groups of an AGS file as sheets."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from soilbook.notices import Notice
 from soilbook.rules import COMMON_FIELDS
 from soilbook.sheets.ags import headings as ags
 from soilbook.sheets.ags.headings import BASE, FINAL, KINDS, PEAK, ROW, TOP, Kind
@@ -20,11 +22,13 @@ from soilbook.sheets.ags.values import (
     read_all,
     read_line,
     sample_key,
-    says_non_plastic,
     specimen_key,
     text_cell,
 )
 from soilbook.sheets.model import Cell, Link, Row, Sheet
+from soilbook.sheets.values import says_non_plastic
+
+_FAR_FROM_CURVE = 10  # points of percent passing, which no rounding or way to interpolate explains
 
 
 @dataclass
@@ -95,6 +99,22 @@ def _in_situ(test: Test) -> Iterator[Sheet]:
     yield test.sheet(values, holes=[hole] if hole else [])
 
 
+def _check_sizes(values: Values, passing: dict[float, Cell]) -> None:
+    """GRAG_D30 is no standard heading, and a producer has filled it with d10. Nothing must be built on that."""
+    curve = sorted((size, cell.value) for size, cell in passing.items() if isinstance(cell.value, float))
+    for heading in (it for it in ags.headings("GRAG") if "declared" in it.use):
+        if not (cell := values.fields.get(heading.quantity)) or not isinstance(size := cell.value, float):
+            continue
+        for (finer, low), (coarser, high) in pairwise(curve):
+            if finer <= size < coarser:
+                found = low + (high - low) * math.log(size / finer, coarser / finer)
+                if abs(found - int(heading.quantity[1:])) > _FAR_FROM_CURVE:
+                    values.tags[f"{heading.name} (mm)"] = values.fields.pop(heading.quantity)
+                    reason = Notice("ags_size_off_curve", size=size, passing=round(found))
+                    kept = Notice("ags_kept_as_tag", place=cell.place, heading=heading.name, reason=reason)
+                    values.warnings.append(kept)
+
+
 def _grading(test: Test) -> Iterator[Sheet]:
     values, rows = test.rows(test.children)
     points = [
@@ -121,6 +141,7 @@ def _grading(test: Test) -> Iterator[Sheet]:
                 continue
             row = _set_aside(row, "The file gives this size twice." if size > 0 else "The file gives no size.")
         tables.setdefault(table, []).append(row)
+    _check_sizes(values, seen)
     boundaries = {key: test.cell(size) for key, size in ags.BOUNDARIES.items()}
     yield test.sheet(values.add(Values(boundaries)), "", "", **tables)
 
@@ -133,7 +154,13 @@ def _compaction(test: Test) -> Iterator[Sheet]:
 
 
 def _oedometer(test: Test) -> Iterator[Sheet]:
-    values, rows = test.rows(test.children)
+    lines = test.children
+    if any(number(line.text("CONS_INCN") or "0") is None for line in lines):  # such as U1, so only their order counts
+        lines = sorted(lines, key=lambda line: line.place.row)
+        lines = [
+            replace(it, entries={name: e for name, e in it.entries.items() if name != "CONS_INCN"}) for it in lines
+        ]
+    values, rows = test.rows(lines)
     rows = _measured(rows)
     for row, after in pairwise(rows):
         if "void_ratio" not in row and "start_void_ratio" in after:
@@ -300,6 +327,10 @@ def _tests(kind: Kind, parents: list[Line], children: list[Line]) -> list[Test]:
     tests = [Test(kind, line) for line in parents]
     by_key = {key(test.line): test for test in reversed(tests)}
     claimed = set(map(key, children))
+    for test in tests:
+        if (first := by_key[key(test.line)]) is not test and key(test.line) in claimed:
+            shared = Notice("ags_keys_shared", place=test.line.place, line=first.line.place.row, group=kind.child)
+            first.values.warnings.append(shared)
     for line in sorted(children, key=lambda line: _order(line, kind.child)):
         if key(line) not in by_key:
             # A slip in the specimen's keys, where the sample has just one test that lacks its points.
@@ -316,7 +347,7 @@ def _tests(kind: Kind, parents: list[Line], children: list[Line]) -> list[Test]:
 def _identify(test: Test, sample: str, producer: str, above: Line | None) -> None:
     line = test.line
     defaults = {"sample": sample, "reported_by": producer, "standard": ags.NO_STANDARD}
-    values = Values({key: test.cell(text) for key, text in defaults.items()})
+    values = test.values.add(Values({key: test.cell(text) for key, text in defaults.items()}))
     if reference := line.entries.get("SPEC_REF") or line.entries.get("IDEN_TESN"):
         values.tags[ags.SPECIMEN_REFERENCE] = text_cell(reference)
     if (depth := in_unit(line, "SPEC_DPTH", "m")) is not None:

@@ -2,7 +2,7 @@
 
 from soilbook.sheets.ags.headings import SAMPLE_KEYS, SPECIMEN_KEYS, headings
 from soilbook.sheets.ags.lines import Line
-from soilbook.sheets.ags.values import specimen_key
+from soilbook.sheets.ags.values import Key, number, specimen_key
 
 Groups = dict[str, list[Line]]
 
@@ -36,13 +36,25 @@ def _split_index_tests(line: Line, groups: Groups) -> None:
         groups.setdefault(OTHER_INDEX_TESTS, []).append(Line(line.place, shared | rest))
 
 
+def _with_strengths(tests: list[Line], stages: list[Line]) -> list[Line]:
+    """AGS4 moved the strength from the test to its stage. That of several stages is their mean, and stays a tag."""
+    by_key: dict[Key, list[Line]] = {}
+    for line in stages:
+        by_key.setdefault(specimen_key(line), []).append(line)
+    for test in (line for line in tests if "TRIG_CU" in line.entries):
+        keys = {name: it for name, it in test.entries.items() if name in {*SAMPLE_KEYS, *SPECIMEN_KEYS}}
+        stage, *others = by_key.setdefault(specimen_key(test), [Line(test.place, keys)])
+        if not others and "TRIX_CU" not in stage.entries:
+            stage.entries["TRIX_CU"] = test.entries.pop("TRIG_CU")
+    return [line for lines in by_key.values() for line in lines]
+
+
 def _split_triaxial_tests(tests: list[Line], stages: list[Line], groups: Groups) -> None:
     """AGS3 has one pair of groups for total and effective stress."""
     codes = tuple(code.upper() for heading in headings("TREG") for code, _ in heading.words)
     effective = {specimen_key(line) for line in tests if line.text("TRIG_TYPE").upper().startswith(codes)}
-    effective |= {
-        specimen_key(line) for line in stages if "TRIX_PWPF" in line.entries and line.text("TRIX_PWPF") != "0"
-    }
+    effective |= {specimen_key(line) for line in stages if number(line.text("TRIX_PWPF"))}
+    stages = _with_strengths([line for line in tests if specimen_key(line) not in effective], stages)
     for lines, old, names in ((tests, "TRIG", ("TRIG", "TREG")), (stages, "TRIX", ("TRIT", "TRET"))):
         for line in lines:
             group = names[specimen_key(line) in effective]

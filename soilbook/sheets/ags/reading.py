@@ -1,5 +1,6 @@
 """An AGS file as one programme's sheet and its tests."""
 
+import re
 from dataclasses import replace
 
 from soilbook.notices import Notice, Place
@@ -11,6 +12,7 @@ from soilbook.sheets.ags.samples import Samples
 from soilbook.sheets.ags.values import is_blank, read_line
 from soilbook.sheets.grids import decode
 from soilbook.sheets.model import Attachment, Cell, Sheet
+from soilbook.sheets.numbers import Numbers
 from soilbook.sheets.programmes import PROGRAMME
 
 _USED = {"PROJ", "TRAN", "LOCA", "GEOL", "SAMP", *GROUPS}
@@ -40,6 +42,20 @@ def _once(lines: list[Line], group: str, warnings: list[Notice]) -> list[Line]:
     return list(distinct.values())
 
 
+def _decoded(content: bytes) -> str:
+    """A file that was put together from several laboratories' may change its encoding from line to line."""
+    return decode(content) if b"\0" in content[:200] else "".join(map(decode, content.splitlines(keepends=True)))
+
+
+def _settle_decimal_commas(lines: list[Line]) -> None:
+    """1,925 has two readings, unless the file's other numbers have decimal commas and none has a point."""
+    measured = [(line, name, it) for line in lines for name, it in line.entries.items() if it.unit]
+    doubtful = [(line, name, it) for line, name, it in measured if re.fullmatch(r"#?[1-9][0-9]{0,2},[0-9]{3}", it.text)]
+    if doubtful and Numbers.like(it.text for *_, it in measured).marks == {","}:
+        for line, name, entry in doubtful:
+            line.entries[name] = entry._replace(text=entry.text.replace(",", "."))
+
+
 def _gathered(sheets: list[Sheet], warnings: list[Notice]) -> list[Sheet]:
     """Moves to the file the warning that is about a whole column, to be said once."""
     columns: dict[str, Notice] = {}
@@ -52,11 +68,12 @@ def _gathered(sheets: list[Sheet], warnings: list[Notice]) -> list[Sheet]:
 def read_ags(content: bytes, name: str, stem: str) -> list[Sheet]:
     """A lost line of a group that matters is an error, which comes back as a programme sheet that failed."""
     file, original = Place(name), Attachment.of_bytes(content)
-    contents = parse(decode(content), file)
+    contents = parse(_decoded(content), file)
     if not contents.groups:
         return [Sheet("", stem, "", file, error=Notice("not_an_ags_file", place=file))]
     warnings = [*contents.mended, *(notice for group, notice in contents.lost if group not in _USED)]
     groups = {group: _once(lines, group, warnings) for group, lines in contents.groups.items() if group in _USED}
+    _settle_decimal_commas([line for lines in groups.values() for line in lines])
     groups = modernised(groups) if contents.legacy else groups
     project, transmission = _first(groups, "PROJ", file), _first(groups, "TRAN", file)
     programme = _stated(project, "PROJ_ID") or stem

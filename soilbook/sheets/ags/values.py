@@ -1,6 +1,7 @@
 """The entries of a line as cells, in the glossary's units. What cannot be a quantity becomes a tag, never nothing."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -13,11 +14,14 @@ from soilbook.sheets.ags.headings import SAMPLE_KEYS, SPECIMEN_KEYS, Heading, he
 from soilbook.sheets.ags.lines import Entry, Line
 from soilbook.sheets.dates import read_date
 from soilbook.sheets.model import Cell, Row
-from soilbook.sheets.numbers import Numbers
+from soilbook.sheets.numbers import Numbers, split_amount
+from soilbook.sheets.values import says_non_plastic
 
 NON_PLASTIC = "NP"
 _NO_VALUE = {"", "na", "notapplicable", "null", "none", "nan", "undefined", "nottested", "notdetermined"}
 _NUMBERS = Numbers(frozenset("."))
+_ASSUMED = re.compile(r"(?i)^#|#$|\(?assumed\)?")
+_EXTENSION = re.compile(r"(?i)C\w{1,3}E")  # CIUE starts as CIU does, but is no compression test
 _NOT_RESULTS = {*SAMPLE_KEYS, *SPECIMEN_KEYS, "FILE_FSET"}
 
 Key = tuple[float | str, ...]
@@ -58,10 +62,6 @@ def is_blank(text: str) -> bool:
     return fold(text) in _NO_VALUE
 
 
-def says_non_plastic(text: str) -> bool:
-    return fold(text) in {"np", "nonplastic", "notplastic"}
-
-
 def text_cell(entry: Entry) -> Cell:
     return Cell(entry.text, entry.place, entry.text)
 
@@ -99,7 +99,10 @@ def _converted(amount: float, unit: str, heading: Heading) -> float:
 
 
 def _amount(entry: Entry, heading: Heading, values: Values) -> Cell:
-    text, key, unit = entry.text.removeprefix("#").strip(), heading.quantity, _unit(entry, heading)
+    text, own_unit = split_amount(_ASSUMED.sub("", entry.text).strip())
+    key, unit = heading.quantity, _unit(entry, heading)
+    if own_unit and canonical(own_unit) != canonical(unit):
+        raise Refusal("ags_not_a_number", typed=entry.text)
     if NON_PLASTIC in quantity(key).words and says_non_plastic(text):
         return Cell(NON_PLASTIC, entry.place, entry.text)
     if (amount := number(text)) is None and (amount := _NUMBERS.span(text)) is None:  # type: ignore[assignment]
@@ -111,7 +114,7 @@ def _amount(entry: Entry, heading: Heading, values: Values) -> Cell:
         raise Refusal("ags_unit_unknown", unit=entry.unit, wanted=heading.unit or "-") from None
     if not all(end is None or math.isfinite(end) for end in converted):
         raise Refusal("ags_not_a_number", typed=entry.text)
-    if entry.text.startswith("#"):
+    if _ASSUMED.search(entry.text):
         earlier = [str(values.fields["assumed"].value)] if "assumed" in values.fields else []
         names = "; ".join([*earlier, quantity(key).name])
         values.fields["assumed"] = Cell(names, entry.place, names)
@@ -140,7 +143,8 @@ def _other_tag(name: str, entry: Entry) -> tuple[str, Cell]:
 def _read(entry: Entry, heading: Heading, values: Values) -> None:
     key = heading.quantity
     if heading.words:
-        if word := next((it for code, it in heading.words if fold(entry.text).startswith(fold(code))), None):
+        words = () if _EXTENSION.fullmatch(entry.text) else heading.words
+        if word := next((it for code, it in words if fold(entry.text).startswith(fold(code))), None):
             values.fields[key] = Cell(word, entry.place, entry.text)
         if entry.text != next((code for code, it in heading.words if it == word), None):
             values.tags[heading.tag] = text_cell(entry)
@@ -149,7 +153,7 @@ def _read(entry: Entry, heading: Heading, values: Values) -> None:
     elif quantity(key).kind == "number":
         values.fields[key] = _amount(entry, heading, values)
     elif quantity(key).kind == "date":
-        day = entry.text.replace("T", " ").partition(" ")[0]
+        day = re.sub(r"(?<=[0-9])[T ][0-9]{1,2}(:.*)?$", "", entry.text)
         order = "month first" if entry.unit.lower().startswith("m") else "day first"
         values.fields[key] = Cell(read_date(day, order), entry.place, entry.text)
     else:
