@@ -4,8 +4,8 @@ from tests.commands import rows
 from tests.reports import report_of, workbook_of
 from tests.support import write
 
-SAMPLES = ["007", "1E3", "1.10"]
-REMARKS = ["<b>", "50 % & more_", "{{ x }}"]
+SAMPLES = ["007", "1E3", "1.10", "S4"]
+REMARKS = ["=5 mm sieve torn", "<b>", "50 % & more_", "{{ x }}"]
 REGISTER = "method,water-content\ntest,sample,remarks,water content\n" + "".join(
     f"W{at},{sample},{remark},20\n" for at, (sample, remark) in enumerate(zip(SAMPLES, REMARKS, strict=True))
 )

@@ -6,6 +6,7 @@ from soilbook.notices import Refusal
 from soilbook.rules import COMMON_COLUMNS, IDENTIFICATION, WHOLE_TEST, Method
 from soilbook.sheets.grids import Grid, Line, Raw, as_text
 from soilbook.sheets.labels import Label, column_keys, first_label, read_label
+from soilbook.sheets.tables import says_summary
 from soilbook.sheets.typed import TypedTable, is_numeric
 
 _MOST_LABELS = 200  # in one table
@@ -98,7 +99,8 @@ def _first_table(run: list[Line], method: Method) -> list[Line]:
     end = next((end for end in range(1, len(run)) if not _fits_one_table(run[: end + 1], method)), 0)
     if not end:
         return run
-    gap, start = max((run[at].number - run[at - 1].number, at) for at in range(1, end + 1))
+    titled = len(run[end - 1].cells) == 1  # `Plastic limit` parts two tables as an empty row does
+    gap, start = max((run[at].number - run[at - 1].number + (titled and at == end - 1), at) for at in range(1, end + 1))
     repeated = first_label(run[end], method).key in {first_label(line, method).key for line in run[:end]}
     # With no gap, a repeated label is left in to be refused.
     return run if gap == 1 and repeated else run[:start]
@@ -111,11 +113,22 @@ def _may_be_decimal_commas(run: list[Line], grid: Grid) -> bool:
     return grid.separator == "," and whole
 
 
-def _turned(run: list[Line]) -> Iterator[Line]:
+def _is_header_of_symbols(run: list[Line], method: Method) -> bool:
+    """`test, LL, PL, PI` stands over rows, which start with ids and not with labels."""
+    heads = [read_label(raw, method).role != "unknown" for raw in _values(run[0]).values()]
+    sides = [first_label(line, method) for line in run[1:]]
+    return 2 * sum(heads) > len(heads) and not any(it.by_name for it in sides) and any(not it.key for it in sides)
+
+
+def _turned(run: list[Line], above: Line | None) -> Iterator[Line]:
+    """A column headed `Average` keeps that word, by which it is told from the determinations."""
     columns: dict[int, dict[int, Raw]] = {}
     for line in run:
         for column, raw in _values(line).items():
             columns.setdefault(column, {})[line.number] = raw
+    if above and len(above.cells) > 2:
+        for column in (at for at, raw in above.cells.items() if at in columns and says_summary(raw)):
+            columns[column][above.number] = above.cells[column]
     return (Line(column, columns[column]) for column in sorted(columns))
 
 
@@ -134,6 +147,8 @@ def table_across(
     if not _opens(lines[start], method, in_table) or (counts and not set(_values(lines[start])) <= set(counts)):
         return None
     run = _first_table(_run(lines[start : start + _MOST_LABELS], method), method)
+    if not counts and _is_header_of_symbols(run, method):
+        return None
     labels: dict[int, Label] = {line.number: first_label(line, method) for line in run}
     if sum(len(line.cells) > 2 and labels[line.number].key not in COMMON_COLUMNS for line in run) < 2:
         # Alone, a line is a table only if it is a list: of source tests, say, and not of a header's own labels.
@@ -150,4 +165,5 @@ def table_across(
         column, raw = list(run[0].cells.items())[2]
         raise Refusal("two_columns_or_decimal", place=grid.place.at(run[0].number, column), label=label.text, typed=raw)
     place = grid.place.at(run[0].number, min(run[0].cells))
-    return TypedTable(place, labels, list(_turned(run)), across=True), start - position + len(run)
+    turned = list(_turned(run, lines[start - 1] if start else None))
+    return TypedTable(place, labels, turned, across=True), start - position + len(run)

@@ -274,7 +274,8 @@ def _blank_member(blank: Sheet, layout: Layout, member: tuple[str, str], rows: d
 
 
 def _read_typed(test: TypedSheet, reader: Reader, stated: Conventions) -> Sheet:
-    draft = _Draft(reader)
+    test = test.tidied()
+    draft = _Draft(reader, warnings=list(test.blank.warnings))
     for typed in test.fields:
         draft.put(typed.label, typed.label_place, typed.raw, typed.place)
     for name, rows in test.tables.items():

@@ -14,9 +14,12 @@ _MONTHS = (
     "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
 )
 _WEEKDAY = re.compile(
-    r"(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?:lun|mar|mercre|jeu|vendre|same)di|dimanche)\W+"
+    r"(?i)^(?:(?:le|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?:lun|mar|mercre|jeu|vendre|same)di|dimanche)\W+){1,2}"
 )
-_TIME = re.compile(r"(?i)(?:T|,? )\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?(?: ?(?:Z|UTC|[+-]\d\d:?\d\d))?$")
+_TIME = re.compile(
+    r"(?i)(?:T|,? )(?:à )?\d{1,2}(?::| ?h ?)\d\d(?::\d\d(?:[.,]\d+)?)?"
+    r"(?: ?[ap]\.?m\.?)?(?: ?(?:Z|UTC|[+-]\d\d:?\d\d))?$"
+)
 _ORDINAL = re.compile(r"(?i)(?<=\d)(?:st|nd|rd|th|er)\b(?: of)?")
 _SERIAL = re.compile(r"([1-7][0-9]{4})(?:[.,][0-9]+)?")  # a spreadsheet's count of days, from 1927 to 2119
 _COMPACT = re.compile(r"((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2})")

@@ -73,7 +73,7 @@ def _sections(grid: Grid, method: Method) -> list[_Section]:
             sections.append(_Section(names[fold(heading[1])]))
         elif sections:
             sections[-1].lines.append(line)
-        elif any(_says(raw, "form_key_computed") for raw in line.cells.values()):
+        elif any(_says(it, "form_key_computed") or (line.number, at) in grid.formulas for at, it in line.cells.items()):
             raise Refusal("form_without_formulas", place=grid.place)
     if not sections:
         raise Refusal("form_without_headings", place=grid.place)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 
-from soilbook.glossary import quantities, quantity
+from soilbook.glossary import Quantity, quantities, quantity
 from soilbook.glossary.quantities import fold, spellings
 from soilbook.glossary.units import is_usual_unit
 from soilbook.rules import IDENTIFICATION, Method
@@ -16,6 +16,13 @@ _BARE_UNIT = re.compile(r"(.{4,}?)(?:,? (?:in|en) |[,/] ?|[ _])([^ _,]+)")  # `t
 _TAG = re.compile(r"(?i)(?:tag|[eé]tiquette)[ _]+(.+)")
 _DEFAULT = re.compile(r"(?i)(?:default|(?:par )?d[eé]faut)[ _]+(.+)")
 _CHANNEL = re.compile(r"(?i)(?:(.+)[ _]channel|(?:voie|canal) (.+))")
+# Each bench has its own words for what is on the balance, and its own order for them.
+_ON_BALANCE = {
+    **dict.fromkeys(("container", "tin", "can", "dish", "capsule", "recipient"), "tare"),
+    **dict.fromkeys(("mass", "weight", "wt", "masse", "poids", "and", "et", "plus"), "+"),
+    **dict.fromkeys(("of", "the", "de", "du", "la", "l", "empty", "vide", "compacted", "compacte"), ""),
+    **{"humide": "wet", "moist": "wet", "sec": "dry", "seche": "dry", "sol": "soil", "mold": "mould", "moule": "mould"},
+}
 
 
 @dataclass(frozen=True)
@@ -67,6 +74,32 @@ def find_keys(name: str, keys: tuple[str, ...]) -> tuple[tuple[str, ...], bool]:
     return (), False
 
 
+def _weighed(name: str) -> tuple[str, ...]:
+    words = {_ON_BALANCE.get(word, word) for word in map(fold, re.findall(r"\w+", re.sub("[+&]", " and ", name)))}
+    things = words - {"", "+"} - ({"soil"} if words & {"wet", "dry"} else set())
+    return tuple(sorted(things)) if "+" in words else ()
+
+
+def _find_weighing(name: str, keys: tuple[str, ...]) -> tuple[str, ...]:
+    """`Mass of container + wet soil` is the `tare and wet mass`."""
+    if len(name) > 80 or not (things := _weighed(name)):
+        return ()
+    masses = (entry for entry in map(quantity, keys) if entry.unit == "g")
+    found = tuple(it.key for it in masses if things in map(_weighed, (it.name, it.fr, *it.aliases)))
+    return found if len(found) == 1 else ()
+
+
+def _is_symbol(text: str, entry: Quantity) -> bool:
+    return fold(text) == (fold(entry.symbol) or None)
+
+
+def _before_symbol(name: str, keys: tuple[str, ...]) -> tuple[str, ...]:
+    """`Liquid limit, LL` says the same thing twice."""
+    head, _, last = name.rpartition(" ")
+    found, by_symbol = find_keys(head, keys)
+    return tuple(key for key in found if not by_symbol and _is_symbol(last, quantity(key)))
+
+
 @cache
 def keys_of(method: Method) -> tuple[str, ...]:
     """Every quantity that a sheet of this method may hold."""
@@ -95,10 +128,17 @@ def read_label(raw: Raw, method: Method) -> Label:
         if whole:
             return Label(raw, "quantity", tuple(whole))
     name, unit = split_unit(raw)
-    meanings, by_symbol = find_keys(name, keys_of(method))
-    if meanings:
-        unit = unit or ("%" if name.endswith("%") else "°" if name.endswith(" °") else "")  # signs that `fold` drops
-        return Label(raw, "quantity", meanings, unit, by_symbol)
+    # `fold` drops the signs #, % and °. But `tare #` is a container, and `% retained` is no mass.
+    meanings, by_symbol = find_keys(name.replace("#", " no"), keys_of(method))
+    if not meanings:
+        meanings, by_symbol = find_keys(name, keys_of(method))
+    if meanings := meanings or _find_weighing(name, keys_of(method)) or _before_symbol(name, keys_of(method)):
+        entry = quantity(meanings[0])
+        unit = "" if unit and _is_symbol(unit, entry) and not is_usual_unit(unit) else unit
+        percent = "%" in name and "%" not in entry.en + entry.fr
+        unit = unit or ("%" if percent else "°" if name.endswith(" °") else "")
+        share = unit == "%" and entry.key.endswith("retained_mass")
+        return Label(raw) if share else Label(raw, "quantity", meanings, unit, by_symbol)
     bare = _BARE_UNIT.fullmatch(name) if len(name) < 200 and not unit else None
     if bare and is_usual_unit(bare[2]) and (found := find_keys(bare[1], keys_of(method))[0]):
         return Label(raw, "quantity", found, bare[2]) if quantity(found[0]).kind == "number" else Label(raw)

@@ -3,17 +3,50 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
+from soilbook.notices import Notice, Place
 from soilbook.rules import Method
-from soilbook.sheets.grids import as_text
+from soilbook.sheets.grids import Line, Raw, as_text
 from soilbook.sheets.model import Sheet
 from soilbook.sheets.programmes import PROGRAMME
-from soilbook.sheets.typed import TypedField
+from soilbook.sheets.tables import tidy_table
+from soilbook.sheets.typed import Layout, TypedField, TypedTable
 from soilbook.sheets.values import is_blank
 
 
 def text_of(fields: Iterable[TypedField], key: str) -> str:
     found = (it.raw for it in fields if it.label.role == "quantity" and it.label.key == key and not is_blank(it.raw))
     return as_text(next(found, ""))
+
+
+@dataclass(frozen=True, slots=True)
+class _Gathered(TypedTable):
+    """A table whose cells may stand anywhere. Its lines and columns are counted, from 1."""
+
+    cells: dict[tuple[int, int], TypedField] = field(default_factory=dict)
+
+    def at(self, line: int, column: int = 0) -> Place:
+        return self.cells[line, column].place
+
+    def label_place(self, column: int) -> Place:
+        return next(typed.label_place for (_, at), typed in self.cells.items() if at == column)
+
+
+def _tidied(rows: list[list[TypedField]], layout: Layout, warnings: list[Notice]) -> list[list[TypedField]]:
+    table, columns = _Gathered(Place(""), {}), dict[tuple[str, str], int]()
+    for number, row in enumerate(rows, 1):
+        table.lines.append(Line(number, {}))
+        for typed in row:
+            column = columns.setdefault((typed.label.role, typed.label.key), len(columns) + 1)
+            table.labels.setdefault(column, typed.label)
+            table.cells[number, column], table.lines[-1].cells[column] = typed, typed.raw
+    tidy_table(table, (), layout)
+    warnings += table.warnings
+
+    def cell(number: int, column: int, raw: Raw) -> TypedField:
+        typed, label = table.cells[number, column], table.labels[column]
+        return replace(typed, raw=raw, label=typed.label if label.key == typed.label.key else label)
+
+    return [[cell(line.number, *it) for it in line.cells.items()] for line in table.lines]
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +77,12 @@ class TypedSheet:
         """With the id and the programme that its fields give."""
         test = text_of(self.fields, "test") or self.blank.test
         return replace(self, blank=replace(self.blank, test=test, programme=text_of(self.fields, "programme")))
+
+    def tidied(self) -> "TypedSheet":
+        """With clock times, pans and rows of totals read as on any other sheet."""
+        layout, warnings = Layout(list(self.fields)), list[Notice]()
+        tables = {name: _tidied(rows, layout, warnings) for name, rows in self.tables.items()}
+        return TypedSheet(replace(self.blank, warnings=tuple(warnings)), layout.fields, tables)
 
     def cells(self) -> list[TypedField]:
         return [*self.fields, *(typed for rows in self.tables.values() for row in rows for typed in row)]

@@ -19,15 +19,26 @@ _BY_INCHES = {
 _SIZE = r"(?:(?P<whole>[0-9]{1,2})[ -])?(?P<size>[0-9]{1,2}/[1-9][0-9]?|[0-9]{1,3}(?:[.,][0-9]{1,4})?)"
 _NUMBERED = re.compile(rf"(?i)(?:no\.?|n°|#) ?{_SIZE}")
 _INCHES = re.compile(rf"(?i){_SIZE}[ -]?(?P<unit>[\"”]|''|′′|in\.?|inch(?:es)?|po)?")
+_TWO_NAMES = re.compile(r"([^()]{1,20}?) ?\(([^()]{1,20})\)")
+_METRIC = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?([mμu])m")
 
 
 def _size(match: re.Match[str]) -> float:
     return int(match["whole"] or 0) + float(Fraction(match["size"].replace(",", ".")))
 
 
+def are_sieve_numbers(texts: list[str]) -> bool:
+    """Whether bare numbers run as a stack of American sieves does: 4, 10, 40, 200."""
+    numbers = [int(text) for text in texts if text.isdecimal() and int(text) in _BY_NUMBER]
+    return len(numbers) == len(texts) > 2 and numbers == sorted(numbers) and numbers[-1] >= 100
+
+
 def sieve_opening(text: str) -> float | None:
-    """Of `No. 200`, `#4`, `3/4"` or `1½ in`. None for any other way to write a size."""
+    """Of `No. 200`, `#4`, `3/4"`, `1½ in` or `No. 4 (4.75 mm)`. None for any other way to write a size."""
     text = unicodedata.normalize("NFKC", re.sub("(?<=[0-9])(?=[¼-¾⅛-⅞])", " ", text)).replace("⁄", "/")
+    if both := _TWO_NAMES.fullmatch(text):
+        metric = _METRIC.fullmatch(both[1]) or _METRIC.fullmatch(both[2])
+        return metric and float(metric[1].replace(",", ".")) / (1 if metric[2] == "m" else 1000)
     if match := _NUMBERED.fullmatch(text):
         if _size(match) not in _BY_NUMBER:
             raise Refusal("unknown_sieve", typed=text)

@@ -4,18 +4,24 @@ import datetime
 import re
 from bisect import bisect_left, bisect_right
 from dataclasses import replace
+from itertools import pairwise, takewhile
 
 from soilbook.glossary.quantities import fold
 from soilbook.notices import Notice, Refusal
 from soilbook.sheets.durations import stopwatch_form
-from soilbook.sheets.grids import Grid, Line, Merge, as_text
+from soilbook.sheets.grids import Line, Merge, Raw, as_text
 from soilbook.sheets.labels import Label, split_unit
 from soilbook.sheets.limits import MOST_CELLS
+from soilbook.sheets.sieves import are_sieve_numbers
 from soilbook.sheets.typed import Layout, TypedField, TypedTable, is_numeric
 from soilbook.sheets.values import ID_KEYS, is_blank
 
 PAN = {"pan", "receiver", "plateau", "fond", "fonddetamis"}
-_SUMMARIES = {"total", "totals", "totaux", "sum", "somme", "mean", "average", "avg", "moyenne"}
+_SUMMARY = re.compile(
+    r"(?i)\b(?:total[es]?|totaux|sum|somme|mean|average|avg|moyen(?:ne)?|st(?:an)?d(?:ard)?\W*dev\w*|[eé]cart.type)\b"
+)
+_RESULT = re.compile(r"(?i)(?:opt|max|min)(?:imum)?\.?|OMC|MDD|OPN|OPM|LL|wL")
+_DITTO = {'"', "''", "”", "〃", "idem", "id.", "ditto"}
 _HOUR = re.compile(r"(?P<date>\S{6,10}[T ])?(?P<hour>[0-9]{1,2})(?::| ?h ?)[0-5][0-9]\b.*")
 _EARLIEST_START = 5  # o'clock; a first time before that is as likely a length of time
 
@@ -58,19 +64,78 @@ def _find_clock_times(table: TypedTable) -> None:
     _relabel(table, column, "clock_time")
 
 
+def _fill_dittos(table: TypedTable) -> None:
+    for above, line in pairwise(table.lines):
+        for column, raw in line.cells.items():
+            if isinstance(raw, str) and raw.lower() in _DITTO and column in above.cells:
+                line.cells[column] = above.cells[column]
+
+
+def _name_sieves(table: TypedTable) -> None:
+    """Under `Sieve No.`, 4 is 4.75 mm. Beside a column of openings, the sieves' names are a note."""
+    columns = [at for at, label in table.labels.items() if label.role == "quantity" and label.key == "sieve_size"]
+    for at in (at for at in columns if not table.labels[at].unit):
+        label = table.labels[at]
+        numbered = re.search(r"(?i)#|\b(?:no|number)\b", label.text)
+        if len(columns) == 2 and (numbered or any(table.labels[other].unit for other in columns)):
+            table.labels[at], (other,) = Label(label.text), set(columns) - {at}
+            for line in table.lines:
+                if fold(str(line.cells.get(at, ""))) in PAN:
+                    line.cells[other] = line.cells[at]
+            return
+        typed = ((line, as_text(line.cells.get(at, ""))) for line in table.lines)
+        bare = [(line, text) for line, text in typed if re.fullmatch("[0-9.,]{1,9}", text)]
+        if numbered:
+            for line, text in bare:
+                line.cells[at] = f"No. {text}"
+        elif are_sieve_numbers([text for _, text in bare]):
+            line, text = bare[-1]
+            raise Refusal("sieve_number_or_size", place=table.at(line.number, at), typed=text)
+
+
+def says_summary(raw: Raw) -> bool:
+    return isinstance(raw, str) and bool(_SUMMARY.search(raw[:80]))
+
+
+def _is_summary(line: Line, table: TypedTable) -> bool:
+    column, raw = min(line.cells.items(), key=lambda cell: cell[0])
+    key = table.labels.get(column, Label("")).key
+    if not says_summary(raw):  # under the points 1, 2 and 3, `Optimum` is not a fourth
+        return not key and bool(_RESULT.fullmatch(str(raw))) and as_text(table.lines[0].cells.get(column, "")) == "1"
+    bare = _SUMMARY.fullmatch(split_unit(str(raw))[0].rstrip("."))
+    if key in ID_KEYS:  # a test may be called MEAN, so only those at the foot are taken for one
+        foot = [*takewhile(lambda it: says_summary(it.cells.get(column, "")), reversed(table.lines[-9:]))]
+        return bool(bare) and key != "source_test" and line in foot and len(table.lines) > len(foot) + 1
+    # Other words beside it may as well describe a reading, which has most of its cells.
+    worded = key == "container" or not key or table.labels[column].is_number
+    return bool(bare) or (worded and 2 * len(line.cells) <= len(table.lines[0].cells) + 1)
+
+
+def _is_below_finest(sieve: str, table: TypedTable) -> bool:
+    """`<0.08` under the sieve 0.08 is its pan."""
+    finest = (as_text(line.cells.get(table.column("sieve_size"), "")) for line in table.lines[-3:])
+    return sieve[0] == "<" and sieve[1:].strip().replace(",", ".").rstrip("0") in {
+        text.replace(",", ".").rstrip("0") for text in finest
+    }
+
+
 def _is_reading(line: Line, table: TypedTable, layout: Layout) -> bool:
     """The pan of a stack of sieves becomes a field, and a row of totals or means a note."""
     column, raw = min(line.cells.items(), key=lambda cell: cell[0])
-    if is_numeric(raw) and is_numeric(line.cells.get(table.column("sieve_size"), 0.0)):
+    sieve = line.cells.get(table.column("sieve_size"), "")
+    pan = isinstance(sieve, str) and bool(sieve) and (fold(sieve) in PAN or _is_below_finest(sieve, table))
+    if is_numeric(raw) and not pan:
         return True
-    pan = fold(str(line.cells.get(table.column("sieve_size"), ""))) in PAN
     if pan and (at := table.column("retained_mass")) in line.cells:
         label = replace(table.labels[at], meanings=("pan_mass",))
-        layout.fields.append(TypedField(label, table.label_place(at), line.cells[at], table.at(line.number, at)))
+        if (test := table.column("test")) in line.cells:  # in a register, it is the pan of that test alone
+            cells = {test: line.cells[test], at: line.cells[at]}
+            labels = {test: table.labels[test], at: label}
+            layout.tables.append(replace(table, labels=labels, lines=[Line(line.number, cells)], warnings=[]))
+        else:
+            layout.fields.append(TypedField(label, table.label_place(at), line.cells[at], table.at(line.number, at)))
         return False
-    key, closes = table.labels.get(column, Label("")).key, line is table.lines[-1] and len(table.lines) > 2
-    named = key == "source_test" or (key in ID_KEYS and not closes)  # a test may be called MEAN
-    if not pan and (named or fold(split_unit(str(raw))[0]) not in _SUMMARIES):
+    if not pan and not _is_summary(line, table):
         return True
     place = table.at(line.number, column)
     note = ", ".join(as_text(value) for at, value in line.cells.items() if at != column)
@@ -78,12 +143,28 @@ def _is_reading(line: Line, table: TypedTable, layout: Layout) -> bool:
     return False
 
 
-def tidy_table(table: TypedTable, grid: Grid, layout: Layout) -> None:
-    table.lines[:] = [line for line in table.lines if not all(map(is_blank, line.cells.values()))]
+def drop_numbering(layout: Layout) -> None:
+    """On a sheet that has given its id, a column `Test no.` that only counts 1, 2, 3 makes no register."""
+    if not any(typed.label.key == "test" and not is_blank(typed.raw) for typed in layout.fields):
+        return
+    tables = [(table, column) for table in layout.tables if (column := table.column("test"))]
+    cells = (
+        (str(count), line.cells.get(column, "")) for it, column in tables for count, line in enumerate(it.lines, 1)
+    )
+    if all(count == as_text(raw) for count, raw in cells):
+        for table, column in tables:
+            del table.labels[column]
+            table.lines[:] = [line for line in table.lines if line.cells.pop(column) and line.cells]
+
+
+def tidy_table(table: TypedTable, merges: tuple[Merge, ...], layout: Layout) -> None:
+    filled = (line for line in table.lines if not all(map(is_blank, line.cells.values())))
+    table.lines[:] = [Line(line.number, dict(line.cells)) for line in filled]  # the grid keeps its own
+    _name_sieves(table)
     table.lines[:] = [line for line in table.lines if _is_reading(line, table, layout)]
-    if grid.merges:
-        table.lines[:] = [Line(line.number, dict(line.cells)) for line in table.lines]  # the grid keeps its own
-        _fill_merged(table, grid.merges)
+    _fill_dittos(table)
+    if merges:
+        _fill_merged(table, merges)
     _find_clock_times(table)
     # Beside clock times, a column `date` dates the readings and not the test.
     if table.column("clock_time") and table.column("date") and not table.column("reading_date"):

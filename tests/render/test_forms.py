@@ -1,5 +1,6 @@
 """Entry forms: written, filled in, recalculated and imported. Readings not from the examples are synthetic."""
 
+import datetime
 import io
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from soilbook.glossary import LANGUAGES, word
 from soilbook.methods import all_methods, find_method
 from soilbook.render.forms import form_csv, form_workbook
 from soilbook.render.forms.plan import Plan
+from soilbook.sheets import read_paths
 from soilbook.sheets.files import sheets_in
 from soilbook.sheets.forms import LATER
 from tests.commands import rows, run
@@ -102,6 +104,32 @@ def test_a_spoilt_form_is_refused(here, cell, words):
     book.active[under(book.active, "Tare (g) *").offset(0, 11).coordinate if cell == "stray" else cell] = "computed"
     book.save("water-content.xlsx")
     assert words in run("analyse", "water-content.xlsx", status=1).stderr
+
+
+def test_a_form_whose_formulas_have_lost_their_text_is_refused(here):
+    """As in an xls file."""
+    book = weighed((20, 140, 120))
+    book.active["C2"] = "=0"
+    book.save("water-content.xlsx")
+    assert "lost its formulas" in run("analyse", "water-content.xlsx", status=1).stderr
+
+
+def test_a_form_takes_a_pan_and_clock_times_as_any_sheet_does(here):
+    run("new", "particle-size")
+    book = openpyxl.load_workbook("particle-size.xlsx")
+    for heading, column in (
+        ("Sieve (mm) *", ["No. 4", "Pan"]),
+        ("Retained (g)", [10, 40]),
+        ("Time (min) *", [datetime.time(9, 30), datetime.time(9, 32)]),
+    ):
+        for row, value in enumerate(column, 1):
+            under(book.active, heading, row).value = value
+    book.save("particle-size.xlsx")
+    (sheet,) = read_paths(["particle-size.xlsx"]).tests
+    assert sheet.fields["pan_mass"].value == 40
+    assert sheet.fields["pan_mass"].place.row == under(book.active, "Retained (g)", 2).row
+    assert [row["time"].value for row in sheet.tables["hydrometer"]] == [0, 2]
+    assert [it.key for it in sheet.warnings] == ["times_read_as_clock"]
 
 
 def test_a_form_guides_the_typing():
