@@ -114,7 +114,7 @@ def test_workers_leave_nothing_in_the_temporary_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     monkeypatch.setattr(workers, "_processors", lambda: 2)
-    made = dict(workers.run({str(number): tempfile.mkdtemp for number in range(10)}))
+    made = dict(workers.run((str(number), tempfile.mkdtemp) for number in range(10)))
     assert all(Path(folder).is_relative_to(tmp_path) for folder in made.values())
     assert not list(tmp_path.iterdir())
 

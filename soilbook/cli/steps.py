@@ -125,7 +125,8 @@ def build(
     """Returns the files written, and whether all went well."""
     outcome = store_batch(store, batch, quiet=quiet)
     # A programme that the selection leaves empty is passed over, unless all are.
-    holding = [name for name in outcome.programmes if any(selection.holds(it, store) for it in store.sheets(name))]
+    several = outcome.programmes if len(outcome.programmes) > 1 else []
+    holding = [name for name in several if any(selection.holds(it, store) for it in store.sheets(name))]
     written, failed, complete = write_reports(store, holding or outcome.programmes, selection, **options)
-    tell_all([error for error in failed if error not in outcome.errors], [], len(outcome.programmes) > 1)
+    tell_all([error for error in failed if error not in outcome.errors], [], bool(several))
     return written, complete and not failed and not outcome.errors

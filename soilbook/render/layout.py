@@ -23,8 +23,8 @@ _INSTALL_LINUX = {
     "dnf": "sudo dnf install pango",
     "pacman": "sudo pacman -S pango",
 }
-# A last page that is emptier than this is worth a tighter layout.
-NEARLY_EMPTY = 0.4
+# A last page that is emptier than this is worth a tighter layout. A long part takes long to lay out again.
+NEARLY_EMPTY, LONG_NEARLY_EMPTY, LONG = 0.4, 0.2, 4
 # The heights that charts are tried at, each with the mm that pages.css then takes off a table's row.
 SHRINKS = {0.85: 0.4, 0.65: 0.9}
 TOP_MARGIN, FOOT_MARGINS = 19, {False: 18, True: 27}  # mm, as in pages.css; deeper for signatures
@@ -110,7 +110,8 @@ def part_pdf(part: Part, lang: str, paper: str, colour: str = "") -> bytes:
     document = lay_out(part_html(part, lang, paper, colour=colour), colour)
     shared = all(page.test for page in part.pages) and len(part.pages) > 1  # they were meant for one page
     last = document.pages[-1]
-    if len(document.pages) > 1 and (shared or _lowest(last) < NEARLY_EMPTY * last.height * MM_PER_PIXEL):
+    share = LONG_NEARLY_EMPTY if len(document.pages) >= LONG else NEARLY_EMPTY
+    if len(document.pages) > 1 and (shared or _lowest(last) < share * last.height * MM_PER_PIXEL):
         blocks = [block for page in part.pages for block in page.blocks]
         overflow = _overflow(document, signed=part.pages[0].signed_by is not None and not shared)
         # A layout takes long, so one that falls short by a wide margin is not tried.

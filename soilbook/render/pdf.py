@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -30,18 +31,24 @@ class Leaf:
 
 
 def _laid_out(jobs: list[partial[bytes]], progress: Progress | None = None) -> list[pikepdf.Pdf]:
-    """From the cache, or else from the workers."""
-    keys = [cache.name_of(job.args, ".pdf") for job in jobs]
-    done = {key: content for key in keys if (content := cache.fetch(key))}
-    missing = {key: job for key, job in zip(keys, jobs, strict=True) if key not in done}
-    for key, content in workers.run(missing):
-        cache.keep(key, content)
-        done[key] = content
+    """From the cache, or else from the workers, which start on the first that is missing while the rest are sought."""
+    names: list[str] = []
+    done: dict[str, bytes] = {}
+
+    def missing() -> Iterator[tuple[str, workers.Job]]:
+        for job in jobs:
+            names.append(name := cache.name_of(job.args, ".pdf"))
+            if content := cache.fetch(name):
+                done[name] = content
+            else:
+                yield name, job
+
+    for name, content in workers.run(missing()):
+        cache.keep(name, content)
+        done[name] = content
         if progress:
-            progress(len(done), len(keys))
-    if missing:
-        cache.trim()
-    return [pikepdf.open(io.BytesIO(done[key])) for key in keys]
+            progress(len(done), len(jobs))
+    return [pikepdf.open(io.BytesIO(done[name])) for name in names]
 
 
 def _has_shading(part: Part) -> bool:
@@ -93,6 +100,7 @@ def pdf_report(report: Report, progress: Progress | None = None) -> bytes:
     # pikepdf reads from each file until the whole is saved, so all stay open.
     files = _laid_out([partial(part_pdf, part, report.lang, report.paper, report.colour) for part in parts], progress)
     whole = _frame(report, _leaves(report, files))
+    cache.trim()
     pages = [page for file in files for page in file.pages]
     for leaf, page in zip(list(whole.pages)[-len(pages) :], pages, strict=True):
         leaf.add_underlay(whole.copy_foreign(_as_form(page)), pikepdf.Rectangle(leaf.mediabox))

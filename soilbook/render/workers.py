@@ -4,14 +4,17 @@ import gc
 import os
 import signal
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, as_completed
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
+from itertools import chain
 from typing import Any
 
 from soilbook.installation import collect_garbage_seldom
 from soilbook.notices import Refusal
+
+Job = Callable[[], bytes]
 
 MOST_WORKERS = 8
 # A worker takes about as long to start as this many pages take to lay out.
@@ -43,7 +46,7 @@ def _prepare(scratch: str) -> None:
     gc.freeze()  # so that collecting after each job need not go through the libraries
 
 
-def _tidily(job: Callable[[], bytes]) -> bytes:
+def _tidily(job: Job) -> bytes:
     try:
         return job()
     finally:
@@ -102,14 +105,20 @@ def started_early() -> Iterator[None]:
             _waiting.reset(token)
 
 
-def run(jobs: Mapping[str, Callable[[], bytes]]) -> Iterator[tuple[str, bytes]]:
+def run(jobs: Iterable[tuple[str, Job]]) -> Iterator[tuple[str, bytes]]:
     """Each job's name and result, as it ends. What the workers cannot do is done here."""
-    left = dict(jobs)
-    with _pool(0 if _waiting.get() else min(_processors(), len(jobs) // JOBS_PER_WORKER)) as own:
-        if pool := own or _waiting.get():
+    waiting = _waiting.get()
+    coming, left = iter(jobs), {}
+    first = [] if waiting else list(coming)  # a pool of its own is sized by their number
+    with _pool(min(_processors(), len(first) // JOBS_PER_WORKER)) as own:
+        coming = chain(first, coming)
+        if pool := own or waiting:
             with suppress(*_CANNOT_START):
-                names = {pool.submit(_tidily, job): name for name, job in jobs.items()}
+                names = {}
+                for name, job in coming:
+                    left[name] = job
+                    names[pool.submit(_tidily, job)] = name
                 for future in as_completed(names):
                     yield names[future], future.result()
-                    del left[names[future]]
-    yield from ((name, job()) for name, job in left.items())
+                    left.pop(names[future], None)
+    yield from ((name, job()) for name, job in chain(left.items(), coming))

@@ -72,7 +72,7 @@ def test_the_work_is_done_here_where_processes_cannot_start(monkeypatch):
 
     monkeypatch.setattr(workers, "_processors", lambda: 2)
     monkeypatch.setattr(loky, "ProcessPoolExecutor", refuse)
-    assert dict(workers.run({str(size): partial(bytes, size) for size in range(12)})) == {
+    assert dict(workers.run((str(size), partial(bytes, size)) for size in range(12))) == {
         str(size): bytes(size) for size in range(12)
     }
 
