@@ -265,6 +265,7 @@ def test_a_doubtful_record(channels, fields, warning):
         (simple_shear(N[:4]), {}, "cyclic_record_too_short"),
         (simple_shear(N, ru=None), {"liquefaction_criterion": "pore pressure"}, "cyclic_criterion_needs_pressure"),
         (simple_shear(N, ru=200 + N), {}, "cyclic_starts_liquefied"),
+        (simple_shear(N, ru=90 * N / N[-1]), {}, "cyclic_ratio_not_a_ratio"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -16,6 +16,7 @@ from soilbook.rules import Entry, Given, Method, NoResult, Notice, Record, Refus
 
 END_OF_RECORD = "end of record"
 LIMITED = ("pore pressure", "single amplitude", "double amplitude")
+MOST_RATIO = 3  # well beyond any ru, however large the deviator
 
 method = Method(
     "cyclic-shear",
@@ -128,10 +129,14 @@ def _met(row: float | None, key: str, limit: float) -> float:
 
 
 @method.working
-def pore_pressure_row(history: History, smooth_ratio: Samples, pore_pressure_ratio_limit: Value) -> float:
+def pore_pressure_row(
+    signals: Signals, history: History, smooth_ratio: Samples, pore_pressure_ratio_limit: Value
+) -> float:
     row = first_reaching(smooth_ratio, pore_pressure_ratio_limit, history.count.start)
     if row == history.count.start:
         raise Refusal("cyclic_starts_liquefied", at="record", pore_pressure_ratio=smooth_ratio[history.count.start])
+    if signals.pressure_channel == "pore_pressure_ratio" and np.mean(smooth_ratio > MOST_RATIO) > 0.05:
+        raise Refusal("cyclic_ratio_not_a_ratio", at="record", highest=np.max(smooth_ratio))
     return _met(row, "pore_pressure_ratio_limit", pore_pressure_ratio_limit)
 
 
