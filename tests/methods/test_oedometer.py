@@ -45,6 +45,7 @@ def curve(stresses, void_ratios=None, fields=SPECIMEN):
 
 
 LOADS = [12.5, 25, 50, 100, 200, 400, 800]
+STEP = terzaghi(USUAL_TIMES, 5)
 
 
 def test_a_test_that_only_loads_has_no_swelling_index():
@@ -200,6 +201,77 @@ def test_records_hold_the_table_or_one_increment_each():
     assert [results["TABLE"].get(key) for key in ("initial_void_ratio", "compression_index")] == pytest.approx(
         [1.2, 0.4]
     )
+
+
+def logged(header, rows, fields="", table=""):
+    record = "\n".join([header, *(",".join(map(str, row)) for row in rows)])
+    return analyse_files({"log.txt": record, "LOG.csv": sheet(f"{fields}record,log.txt", table)})["LOG"]
+
+
+@pytest.mark.parametrize(("repeats", "clocked"), [(1, False), (3, False), (40, False), (40, True)])
+def test_a_measured_stress_that_wavers_is_still_one_load(repeats, clocked):
+    loads = np.array([*LOADS[:6], 100, 25, 100, 400, 800, 1600])
+    ends, share = np.append(1.2, bilinear(loads)), np.arange(1, repeats + 1) / repeats
+    void_ratio = np.append(1.2, ends[:-1, None] + np.outer(np.diff(ends), share))
+    stress = np.repeat(loads, repeats) * np.random.default_rng(1).normal(1, 0.001, len(loads) * repeats)
+    stress[9 * repeats : 10 * repeats] += 1.5  # the reloading just passes the earlier top
+    columns = [np.append(-0.02, stress), void_ratio, np.arange(len(void_ratio)), 1.2 - void_ratio][: 2 + 2 * clocked]
+    result = logged("stress (kPa),void ratio" + ",time (min),dial (mm)" * clocked, zip(*columns, strict=True))
+    keys = ("initial_void_ratio", "compression_index", "swelling_index", "recompression_index")
+    assert [result.get(key) for key in keys] == pytest.approx([1.2, 0.4, 0.05, 0.05], rel=0.01)
+    assert result.get("preconsolidation_stress") == pytest.approx(100, rel=0.02)
+    assert warnings(result) == set()
+
+
+def test_a_record_may_give_the_curve_as_dial_readings():
+    dial = 3 + 20 * (1.2 - np.append(1.2, bilinear(LOADS))) / 2.2
+    result = logged("stress (kPa),dial reading (mm)", zip([0, *LOADS], dial, strict=True), SPECIMEN)
+    assert result.get("compression_index") == pytest.approx(0.4)
+
+
+def test_one_logged_load_may_come_with_its_stress_and_strain():
+    rows = [(time, 100 + row % 2 / 10, 5 * u, u) for row, (time, u) in enumerate(zip(USUAL_TIMES, STEP, strict=True))]
+    result = logged("time (min),stress (kPa),strain (%),dial (mm)", [(0, 50, 0, 0), *rows], SPECIMEN)
+    assert column(result, "time_to_50_percent") == pytest.approx([5], rel=0.02)
+
+
+def staged(clock_runs_on=False, first=1):
+    return [
+        (first + load, time + 1441 * load * clock_runs_on, 100 * 2**load, load + movement)
+        for load in range(3)
+        for time, movement in zip([0, *USUAL_TIMES], [0, *STEP], strict=True)
+    ]
+
+
+@pytest.mark.parametrize("clock_runs_on", [False, True])
+def test_the_stages_of_one_record_are_its_increments(clock_runs_on):
+    result = logged("Stage,Time (min),Stress (kPa),Dial (mm)", staged(clock_runs_on), SPECIMEN)
+    assert column(result, "vertical_stress") == pytest.approx([100, 200, 400])
+    assert column(result, "compression") == pytest.approx([1, 2, 3])
+    assert column(result, "time_to_50_percent") == pytest.approx([5, 5, 5], rel=0.02)
+    assert warnings(result) == set()
+
+
+def test_stages_must_be_numbered_as_the_increments_are():
+    result = logged("Stage,Time (min),x,Dial (mm)", staged(first=2), SPECIMEN, "vertical stress (kPa)\n100\n200\n400")
+    assert result.error.key == "stage_without_increment"
+
+
+@pytest.mark.parametrize("zero_readings", [True, False])
+def test_a_settlement_that_counts_from_the_start_of_the_test_is_warned_of(zero_readings):
+    rows = [row for row in staged() if row[1] or zero_readings]
+    assert "compression_runs_on" in warnings(logged("Stage,Time (min),x,Settlement (mm)", rows, SPECIMEN))
+
+
+def test_times_that_count_from_the_start_of_the_test_are_warned_of():
+    assert "times_run_on" in warnings(timed(STEP, 1440 + USUAL_TIMES))
+
+
+def test_noise_on_close_readings_does_not_bring_t50_forward():
+    times = np.arange(1, 6000) / 10
+    movement = 0.1 * terzaghi(times, 20) + np.random.default_rng(2).normal(0, 0.002, len(times))
+    result = logged("time (min),settlement (mm)", zip(times, movement, strict=True), SPECIMEN)
+    assert column(result, "time_to_50_percent") == pytest.approx([20], rel=0.04)
 
 
 def test_readings_of_a_later_increment_do_not_give_the_initial_dial():

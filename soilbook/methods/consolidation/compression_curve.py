@@ -8,20 +8,30 @@ from soilbook.methods.consolidation.windows import windows
 from soilbook.methods.lines import Line, fit_line
 from soilbook.rules import Column, NoResult
 
-SLACK = 0.01  # an entered stress matches a load that it rounds
+SLACK = 0.01  # an entered or measured stress matches a load that it rounds
+
+
+def ends_of_loads(stress: Column, scatter: float = 0.0) -> Column:
+    """Of successive rows at one stress, the last. A measured stress wavers, so 2 % or the scatter is no change."""
+    ends, level = [], np.inf
+    for row, value in reversed(list(enumerate(stress.tolist()))):
+        if abs(value - level) > max(2 * SLACK * abs(value), scatter):
+            ends.append(row)
+            level = value
+    return np.array(ends[::-1], int)
 
 
 def plotted_rows(stress: Column) -> Column:
     """Those above zero, and of successive ones at one stress the last."""
     rows = np.flatnonzero(stress > 0)
-    return rows[np.diff(stress[rows], append=np.inf) != 0]
+    return rows[ends_of_loads(stress[rows])]
 
 
 def envelope_rows(stress: Column) -> Column:
     """Those whose stress the specimen had not yet borne."""
     rows = plotted_rows(stress)
-    highest = np.maximum.accumulate(stress[rows])
-    return rows[np.diff(highest, prepend=0) > 0]
+    borne = np.maximum.accumulate(np.append(0, stress[rows]))[:-1]
+    return rows[stress[rows] > borne * (1 + SLACK)]
 
 
 def first_loop(stress: Column) -> tuple[int, int, int]:
@@ -35,7 +45,7 @@ def first_loop(stress: Column) -> tuple[int, int, int]:
     while foot + 1 < len(rows) and stress[foot + 1] < stress[foot]:
         foot += 1
     back = foot
-    while back + 1 < len(rows) and stress[back] < stress[back + 1] <= stress[top]:
+    while back + 1 < len(rows) and stress[back] < stress[back + 1] <= stress[top] * (1 + SLACK):
         back += 1
     return int(rows[top]), int(rows[foot]), int(rows[back if back > foot else top])
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from soilbook.methods import soil
+from soilbook.methods.consolidation.compression_curve import SLACK
 from soilbook.methods.consolidation.readings import INCREMENTS, initial_state
 from soilbook.methods.constants import G_PER_KG, GRAVITY, KPA_PER_MPA, KPA_PER_N_CM2
 from soilbook.rules import Column, Given, Method, NoResult, Notice, Table, Value
@@ -164,6 +165,7 @@ def against_the_load(increments: Table) -> Iterator[Notice]:
     rows = increments["row_before"]
     stress = increments["vertical_stress"]
     load = np.nan_to_num(stress - before(stress, rows, 0), nan=1)
+    load[np.abs(load) < SLACK * stress] = 0
     movement = increments["increment_compression"]
     movement = np.where(np.isnan(movement), increments["void_ratio_change"], movement)
     wrong = increments.used & (np.sign(load) * movement < -1e-9)
@@ -174,7 +176,7 @@ def against_the_load(increments: Table) -> Iterator[Notice]:
             at="final_dial_reading",
             table=INCREMENTS,
             row=np.argmax(wrong),
-            numbers=increments["increment"][wrong].tolist(),
+            numbers=increments["increment"][wrong][:20].tolist(),
         )
 
 

@@ -1,6 +1,6 @@
 """The incremental-loading oedometer test (ASTM D2435, ISO 17892-5)."""
 
-from soilbook.methods.consolidation import increments, indices, rates, readings, specimen
+from soilbook.methods.consolidation import increments, indices, logs, rates, readings, specimen
 from soilbook.methods.weighings import WEIGHINGS, weighings
 from soilbook.rules import Method
 
@@ -51,7 +51,7 @@ method = Method(
     },
     needs=("readings.time", "readings.dial_reading"),
     headline=("initial_void_ratio", "compression_index", "preconsolidation_stress", "coefficient_of_consolidation"),
-    channels=("vertical_stress", "void_ratio", "vertical_strain", "time", "dial_reading", "increment_compression"),
+    channels=("increment", "vertical_stress", "void_ratio", "vertical_strain", "time", *logs.GAUGES),
 )
 
 for part in (readings, specimen, increments, rates, indices):

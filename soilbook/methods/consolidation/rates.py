@@ -4,6 +4,7 @@ Each step of a construction is a result of its own, so that an entered one feeds
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -176,6 +177,27 @@ def zero_reading_differs(timed: Timed, starting_dial: Value, increment: Value) -
         yield Notice("zero_reading_differs", at="increment", zero=timed.reading[0])
 
 
+def compression_runs_on(increments: Table) -> Iterator[Notice]:
+    """A column headed "settlement" often counts from the start of the test, and would then be summed again."""
+    own = [timed for timed in increments["timed"] if timed and not timed.on_dial]
+    off_zero = any(timed.time[0] == 0 and abs(timed.reading[0]) > 0.01 + 1e-9 for timed in own)
+    joined = [
+        abs(timed.reading[0] - last.reading[-1]) < min(abs(timed.reading[0]) / 2, np.ptp(timed.reading))
+        for last, timed in pairwise(own)
+    ]
+    if off_zero or 2 * sum(joined) > len(joined):
+        yield Notice("compression_runs_on")
+
+
+def times_run_on(increments: Table) -> Iterator[Notice]:
+    late = [
+        bool(curve) and len(curve.time) >= time_curves.FEWEST_READINGS and curve.time[0] > curve.time[-1] / 10
+        for curve in increments["time_curve"]
+    ]
+    if numbers := _numbers(increments, np.array(late)):
+        yield Notice("times_run_on", numbers=numbers)
+
+
 def coefficients_differ(increments: Table) -> Iterator[Notice]:
     if numbers := _numbers(increments, np.abs(np.log2(increments[LOG_CV] / increments[ROOT_CV])) > 1):
         yield Notice("consolidation_coefficients_differ", numbers=numbers)
@@ -231,7 +253,8 @@ def add_to(method: Method) -> None:
     method.formula(secondary_compression_index, table=INCREMENTS)
     method.warning(not_found)
     method.warning(zero_reading_differs, table=INCREMENTS)
-    method.warning(coefficients_differ)
+    for warning in (compression_runs_on, times_run_on, coefficients_differ):
+        method.warning(warning)
     method.warning(unequal_durations, over=INCREMENTS)
     method.warning(unsaturated, over=INCREMENTS)
     method.note(apparent_creep, over=INCREMENTS)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from soilbook.methods.consolidation import logs
 from soilbook.rules import Column, Field, Given, Method, Notice, Record, Refusal, Table, Value
 
 INCREMENTS, READINGS = "increments", "readings"
-TABLE_CHANNELS = ("vertical_stress", "void_ratio", "vertical_strain")
+RECORDED = ("increment", "vertical_stress", "void_ratio", "vertical_strain", "final_dial_reading")
 
 
 class Timed(NamedTuple):
@@ -20,15 +21,19 @@ class Timed(NamedTuple):
     rows: tuple[int, ...] = ()  # in the table of readings, unless they come from a record
 
 
-def _holds_the_table(record: Record) -> bool:
-    return bool(record.choose("vertical_stress") and record.choose("void_ratio", "vertical_strain"))
-
-
-def increments_of_record(record: Record) -> dict[str, Column]:
-    """A record of time readings alone is a test of one increment."""
-    if not _holds_the_table(record) and record.choose("dial_reading", "increment_compression"):
+def increments_of_record(record: Record, holds_the_curve: bool) -> dict[str, Column]:
+    """A record of time readings is a test of one increment, unless it numbers several."""
+    if (stages := logs.stages(record)) is not None:
+        found = {"increment": np.array(list(dict.fromkeys(stages.tolist())))}
+        if record.choose("vertical_stress"):
+            stress = record["vertical_stress"]
+            found["vertical_stress"] = np.array([np.median(stress[stages == it]) for it in found["increment"]])
+        return found
+    if not holds_the_curve and record.choose(*logs.GAUGES):
         return {"increment": np.ones(1)}
-    return {key: record[key] for key in ("vertical_stress", record.require("void_ratio", "vertical_strain"))}
+    stress, state = logs.stress_of(record), record.require(*logs.STATES)
+    rows = logs.curve_rows(stress)
+    return {"vertical_stress": stress[rows], state.replace("dial", "final_dial"): record[state][rows]}
 
 
 def increments_of_readings(readings: Table) -> dict[str, Column]:
@@ -54,21 +59,30 @@ def timed_in_table(increment: Value, readings: Table) -> Timed | None:
     return Timed(readings["time"][rows], readings["dial_reading"][rows], rows=tuple(np.flatnonzero(rows)))
 
 
-def timed_in_record(record: Record, increment: Value) -> Timed | None:
-    channel = record.require("dial_reading", "increment_compression")
+def timed_in_record(record: Record, increment: Value, increments: Table) -> Timed | None:
+    channel = record.require(*logs.GAUGES)
     kept = np.isfinite(record["time"] + record[channel])
+    if (stages := logs.stages(record)) is not None:
+        # Otherwise a stage of saturation would shift every load onto its neighbour's readings.
+        if len(unknown := np.setdiff1d(stages, increments["increment"])):
+            raise Refusal("stage_without_increment", at="record", numbers=unknown[:20].tolist())
+        kept &= stages == increment
+    if not kept.any():
+        return None
     time = record["time"][kept]
     if len(stalled := np.flatnonzero(np.diff(time) <= 0)):
         raise Refusal("increment_times_not_rising", at="record", increment=increment, time=time[stalled[0] + 1])
-    return Timed(time, record[channel][kept], channel == "dial_reading") if kept.any() else None
+    return Timed(
+        time - time[0] if logs.clock_runs_on(record) else time, record[channel][kept], channel == "dial_reading"
+    )
 
 
-def timed_in_only_record(record: Field, increment: Value, increments: Table) -> Timed | None:
-    if _holds_the_table(record) and len(increments) > 1:
+def timed_in_only_record(record: Field, increment: Value, increments: Table, holds_the_curve: bool) -> Timed | None:
+    if holds_the_curve and len(increments) > 1:
         return None
-    if len(increments) > 1:
+    if len(increments) > 1 and logs.stages(record) is None:
         raise Refusal("one_record_for_many_increments", at="record")
-    return timed_in_record(record, increment)
+    return timed_in_record(record, increment, increments)
 
 
 def last_dial_in_table(timed: Value, readings: Table) -> list[Value]:
@@ -151,8 +165,16 @@ def timed_without_load(increments: Table) -> Iterator[Notice]:
         yield Notice("timed_without_load", table=INCREMENTS, row=0, increment=increments["increment"][0])
 
 
+def how_the_log_was_cut(record: Record, increments: Table, holds_the_curve: bool) -> Iterator[Notice]:
+    if logs.clock_runs_on(record):
+        yield Notice("stage_times_restarted")
+    elif holds_the_curve and len(increments) < len(record):
+        yield Notice("log_cut_to_loads", kept=len(increments), total=len(record))
+
+
 def add_to(method: Method) -> None:
-    method.step(increments_of_record, makes=INCREMENTS, gives=("increment", *TABLE_CHANNELS))
+    method.working(logs.holds_the_curve)
+    method.step(increments_of_record, makes=INCREMENTS, gives=RECORDED)
     method.step(increments_of_readings, makes=INCREMENTS, gives="increment")
     method.step(row_number, table=INCREMENTS, gives="increment", fallback=True)
     method.step(same_increment_as_above, table=READINGS, gives="increment", fallback=True)
@@ -170,3 +192,4 @@ def add_to(method: Method) -> None:
     method.error(stray_readings)
     method.warning(no_zero_reading)
     method.warning(timed_without_load)
+    method.note(how_the_log_was_cut)

@@ -38,14 +38,17 @@ class TimeCurve:
         return TimeCurve(self.time[:count], self.movement[:count], self.unloading)
 
     def _crossing(self, gap: Any, start: int = 0) -> float | None:
-        """When `gap(time, movement)` first stops being negative, from that reading on."""
+        """When `gap(time, movement)` stops being negative, from that reading on.
+
+        Noise carries close readings back and forth, and the first crossing would be early: the middle one is taken.
+        """
         from scipy.optimize import brentq
 
         gaps = gap(self.time, self.movement)[start:]
         crossed = start + np.flatnonzero((gaps[:-1] < 0) & (gaps[1:] >= 0))
         if not len(crossed):
             return None
-        before, after = self.time[crossed[0] : crossed[0] + 2]
+        before, after = self.time[crossed[(len(crossed) - 1) // 2] :][:2]
         if gap(after, self.at(after)) <= 0:  # on the reading itself, to rounding
             return float(after)
         return float(brentq(lambda time: gap(time, self.at(time)), before, after))

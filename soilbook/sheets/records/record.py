@@ -10,7 +10,7 @@ from soilbook.glossary.numbers import plain
 from soilbook.glossary.quantities import fold
 from soilbook.notices import Notice, Refusal
 from soilbook.sheets.model import Cell
-from soilbook.sheets.records.cells import is_blank, is_number
+from soilbook.sheets.records.cells import is_blank, is_number, to_numbers
 from soilbook.sheets.records.channels import (
     Channel,
     Source,
@@ -72,7 +72,10 @@ class LoggerRecord:
         self._empty = {key: found[key][0] for key, headers in filled.items() if not headers and key not in named}
         self._passed_over: set[str] = set()  # empty channels that a method would have taken
         self._log = log
-        if stage.casefold() not in _ALL_STAGES and (stage or self._has("stage")):
+        if "increment" in channels and not stage and self._has_numbered_stages():
+            sources: dict[str, Any] = self._named if "stage" in self._named else self._found
+            sources["increment"] = sources["stage"]
+        elif stage.casefold() not in _ALL_STAGES and (stage or self._has("stage")):
             self._log = _cut_to_stage(log, self._source(self.require("stage")), stage, "sequence" in channels)
         self._channels: dict[str, Channel] = {}
         self._doubts: dict[str, Notice] = {}
@@ -91,6 +94,12 @@ class LoggerRecord:
 
     def _has(self, key: str) -> bool:
         return key in self._named or key in self._found
+
+    def _has_numbered_stages(self) -> bool:
+        """An oedometer's stages are its increments."""
+        if self._has("increment") or not self._has("stage"):
+            return False
+        return bool(np.isfinite(to_numbers(self._log.columns[self._source("stage").column], self._log.numbers)).all())
 
     def _source(self, key: str) -> Source:
         if key in self._named:
