@@ -13,7 +13,7 @@ TRIAXIAL = (
     *("pore_pressure", "excess_pore_pressure", "pore_pressure_ratio", "mean_effective_stress"),
 )
 SIMPLE_SHEAR = ("time", "shear_strain", "shear_stress", "horizontal_displacement", "vertical_stress")
-OEDOMETER = ("time", "vertical_stress", "void_ratio", "vertical_strain")
+OEDOMETER = ("time", "vertical_stress", "void_ratio", "vertical_strain", "dial_reading")
 
 
 def opened(content, channels=TRIAXIAL, stage="", worksheet="", **named):

@@ -112,6 +112,10 @@ def test_with_no_header_the_sheet_numbers_the_columns():
         ("p′ (kPa)", "mean_effective_stress", 2),
         ("σ3 (kPa)", "cell_pressure", 2),
         ("Cycle No.", "cycle", 2),
+        ("σ1 - σ3 (kPa)", "deviator_stress", 2),
+        ("Δu/σ'c", "pore_pressure_ratio", 2),
+        ("Excess PWP ratio", "pore_pressure_ratio", 2),
+        ("u_e (kPa)", "excess_pore_pressure", 2),
     ],
 )
 def test_usual_names_and_their_units(header, key, value):
@@ -132,6 +136,8 @@ def test_a_name_depends_on_the_method():
     content = "sigma1 (kPa),eps1 (%)\n10,1\n20,2\n"
     assert list(opened(content, OEDOMETER)["vertical_stress"]) == [10, 20]
     assert opened(content, SIMPLE_SHEAR).choose("vertical_stress") is None
+    content = "Applied pressure (kPa),Displacement (mm)\n10,1\n20,2\n"
+    assert [opened(content, OEDOMETER)[key][0] for key in ("vertical_stress", "dial_reading")] == [10, 1]
 
 
 def test_a_channel_that_the_sheet_names_comes_first():

@@ -16,7 +16,7 @@ _USUAL = {
     "sequence": "sequence number|sequence no|seq",
     "time": "t|elapsed|test time|total time|run time|time stamp|date time|date and time|date et heure|date heure|heure"
     "|clock|clock time|horodatage|durée|time since start of test|time since start of stage|stage time",
-    "cycle": "N|cycle no|cycle count|number of cycles|no of cycles|N cycles|numéro de cycle",
+    "cycle": "N|cycle no|cycle count|number of cycles|no of cycles|N cycles|N cyc|num of cycles|numéro de cycle",
     "shear_strain": "gamma|gamma xy|déformation en cisaillement|déformation angulaire",
     "shear_stress": "tau|tau xy|tau h|horizontal shear stress|contrainte tangentielle",
     "horizontal_displacement": "shear displacement|horizontal deformation|déplacement tangentiel|δh",
@@ -24,26 +24,30 @@ _USUAL = {
     "horizontal_force": _SHEAR_FORCE,
     "shear_force": _SHEAR_FORCE,
     "ring_reading": "proving ring|ring|load dial",
-    "axial_strain": "epsilon a|epsilon 1|epsilon ax|epsilon axial|e ax|ea|deformation axial",
+    "axial_strain": "epsilon a|epsilon 1|epsilon ax|epsilon axial|e ax|ea|ax strain|deformation axial|déf axiale",
     "axial_displacement": "axial deformation|déformation axiale|delta H",
     "axial_force": "charge axiale|effort axial|deviator load|deviator force",
     "axial_stress": "sigma 1|sigma a|sigma ax|s ax|total axial stress|contrainte axiale",
-    "deviator_stress": "q|deviator|deviatoric stress|sigma d|contrainte déviatoire|déviateur des contraintes",
+    "deviator_stress": "q|deviator|deviatoric stress|sigma d|sigma 1 sigma 3|s1 s3"
+    "|contrainte déviatoire|déviateur des contraintes",
     "cell_pressure": "sigma 3|sigma r|sigma rad|s rad|radial pressure|confining pressure|confining stress"
     "|pression de confinement|contrainte radiale",
     "minor_effective_stress": "sigma' 3|sigma' r|effective radial stress|effective cell pressure"
     "|effective confining pressure|effective confining stress|contrainte radiale effective",
     "mean_effective_stress": "p'|effective Cambridge p",
-    "pore_pressure": "u|uw|pwp|pression de pore|pression d'eau interstitielle",
+    "pore_pressure": "u|uw|pwp|pression de pore|pression des pores|pression d'eau interstitielle",
     "excess_pore_pressure": "delta u|du|excess pwp|epwp|excess pore water pressure|pore pressure change"
+    "|excess pressure|u excess|ue"
     "|excès de pression interstitielle|pression interstitielle en excès|surpression",
-    "pore_pressure_ratio": "ru|delta u p0|excess pore pressure ratio|excess pore water pressure ratio",
+    "pore_pressure_ratio": "ru|delta u p0|excess pore pressure ratio|excess pore water pressure ratio|PPR"
+    "|pore water pressure ratio|pwp ratio|excess pwp ratio|epwp ratio|rapport de surpression interstitielle"
+    "|delta u/sigma' c|delta u/sigma' v0|delta u/p0|delta u/p0'",
     "vertical_stress": "sigma v|total vertical stress|normal stress|sigma n|contrainte normale",
     "effective_vertical_stress": "sigma' v|effective normal stress|sigma' n",
     "volume_change": "delta V|variation de volume",
     "volumetric_strain": "epsilon v|epsilon vol|e vol|volume strain|déformation volumique",
     "void_ratio": "e|voids ratio|Porenzahl",
-    "dial_reading": "dial|dial gauge|comparateur",
+    "dial_reading": "dial|dial gauge|dial gauge reading|gauge reading|comparateur",
     "increment_compression": "settlement|compression|tassement",
 }
 # Names that mean a channel only in a method with none of the rivals: in an oedometer, any stress is the vertical one.
@@ -52,10 +56,17 @@ _UNRIVALLED = (
     (
         "vertical_stress",
         "stress|pressure|load|contrainte|pression|sigma|sigma 1|sigma' v|axial stress|applied stress|effective stress"
-        "|effective vertical stress|contrainte verticale effective",
+        "|effective vertical stress|contrainte verticale effective|effective axial stress|contrainte effective|sigma'"
+        "|applied pressure|vertical pressure|consolidation pressure|consolidation stress|pression appliquée"
+        "|contrainte appliquée",
         ("deviator_stress", "shear_stress"),
     ),
     ("vertical_strain", "strain|déformation|axial strain|epsilon 1|epsilon a|epsilon v", ("axial_strain",)),
+    (
+        "dial_reading",
+        "displacement|déplacement|axial displacement|vertical displacement",
+        ("axial_displacement", "vertical_displacement"),
+    ),
     ("axial_strain", "strain|déformation|vertical strain", ("shear_strain",)),
     ("axial_displacement", "displacement|déplacement|vertical displacement", ("horizontal_displacement",)),
     ("axial_force", "force|load|load cell|charge|vertical load|vertical force", ("horizontal_force", "shear_force")),
