@@ -24,6 +24,7 @@ def test_a_probable_collapse_is_not_shown_as_a_survivor():
     assert "Liquefied" not in sheet
     assert all("Probable collapse" in page for page in pages if ">6.5" in page)
     assert "“end of record”" in " ".join(" ".join(pages).split())
+    assert "Effective stress path" in pages[-1]  # six cycles alone would leave it near empty
 
 
 def test_a_record_has_its_figures_and_says_if_it_is_synthetic():

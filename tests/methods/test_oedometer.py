@@ -5,6 +5,8 @@ import random
 import numpy as np
 import pytest
 
+from soilbook.render import draw
+from tests.reports import pdf_pages, report_of
 from tests.support import analyse, analyse_files, example, public_data, warnings
 
 USUAL_TIMES = np.array([0.1, 0.25, 0.5, 1, 2, 4, 8, 15, 30, 60, 120, 240, 480, 1440])
@@ -383,3 +385,13 @@ def test_blank_cells_have_their_own_reasons():
     result = curve([100, 100, 200])
     assert result.reason("volume_compressibility", "increments", 1).key == "stress_unchanged"
     assert result.reason("creep_slope", "increments").key == "increment_not_timed"
+
+
+def test_the_page_of_a_stiff_sand_shows_its_indices_and_asks_for_no_rate():
+    rows = [(0, 0.8), (100, 0.79), (1000, 0.77274), (100, 0.77569)]
+    page = pdf_pages(
+        draw(report_of({"SAND.csv": sheet("", "vertical stress (kPa),void ratio", *rows)}, lang="en"), "pdf")
+    )[-1]
+    assert "0.0173" in page
+    assert "0.00295" in page
+    assert "Coefficient of consolidation" not in page
