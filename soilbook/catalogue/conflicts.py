@@ -113,11 +113,13 @@ def programme_values(sheet: Sheet) -> dict[tuple[str, str], object]:
 
 
 def already_said(store: Store, sheet: Sheet) -> bool:
-    """Whether a programme sheet is as it was, or only a copy of an earlier one that would undo an edit."""
+    """Whether a programme sheet is as it was, or only a copy that would outlast its original or undo an edit."""
     sql = "SELECT path, digest FROM programme_sheets WHERE programme = ? ORDER BY revision"
     latest = dict(history := store.execute(sql, [sheet.programme]).fetchall())
     if sheet.path in latest:
         return bool(latest[sheet.path] == sheet.digest())
+    if from_browser(sheet) and not _typed(sheet) and sheet.digest() in latest.values():
+        return True
     return BROWSER in latest and sheet.digest() in {digest for _, digest in history}
 
 

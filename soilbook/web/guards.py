@@ -25,7 +25,7 @@ HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
 }
 _HOST = re.compile(r"(?:\[(?P<six>[0-9a-f:.]+)\]|(?P<name>[a-z0-9._-]+))(?::[0-9]{1,5})?")
-_OPEN = {"static", "context.report_style", "guards.sign_in"}
+_OPEN = {"static", "context.report_style", "context.language", "guards.sign_in"}
 
 blueprint = Blueprint("guards", __name__)
 

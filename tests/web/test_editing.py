@@ -207,6 +207,12 @@ def test_a_programmes_file_goes_on_deciding_what_was_not_edited(server, job):
     assert server.query("SELECT sample, depth_top FROM samples WHERE depth_top NOT NULL") == [("N1", 4)]
 
 
+def test_dropping_an_imported_programme_sheet_leaves_its_folder_to_decide(server, job):
+    server.post("/drop/store", server.drop({"programme.csv": (job / "programme.csv").read_text()})[1])
+    run("import", write(job, {"programme.csv": "method,programme\nclient,Port"}))
+    assert server.query("SELECT title, client FROM programmes") == [(None, "Port")]
+
+
 def test_a_drop_is_stored_only_as_it_was_shown(server):
     preview, fields = server.drop({"P1.csv": PROCTOR.replace("S1", "S2"), "bad.csv": "method,nonsense"})
     assert "(web)/bad.csv:1:B" in preview

@@ -80,6 +80,8 @@ def test_with_a_password_nothing_is_shown_or_changed_before_signing_in(job, monk
     run("import", job)
     with serving(job.parent / "soilbook.db", "127.0.0.1", PASSWORD) as server:
         closed = set(routes("GET")) - {"/sign-in", "/report.css", "/static/1"}
+        closed = {path for path in closed if not path.startswith("/language/")}
+        assert "soilbook_lang=fr" in server.get("/language/fr").headers["Set-Cookie"]
         assert {server.get(path).headers["Location"] for path in closed} == {"/sign-in"}
         assert {server.post(path, CHECK).status for path in set(routes("POST")) - {"/sign-in"}} == {401}
         assert server.get("/", {"Host": "other.example"}).status == 421
