@@ -130,9 +130,11 @@ def read_label(raw: Raw, method: Method) -> Label:
     name, unit = split_unit(raw)
     # `fold` drops the signs #, % and °. But `tare #` is a container, and `% retained` is no mass.
     meanings, by_symbol = find_keys(name.replace("#", " no"), keys_of(method))
-    if not meanings:
+    if not meanings and "#" in name:
         meanings, by_symbol = find_keys(name, keys_of(method))
-    if meanings := meanings or _find_weighing(name, keys_of(method)) or _before_symbol(name, keys_of(method)):
+    if not meanings and (" " in name or "+" in name):  # most unknown texts are ids, of one word
+        meanings = _find_weighing(name, keys_of(method)) or _before_symbol(name, keys_of(method))
+    if meanings:
         entry = quantity(meanings[0])
         unit = "" if unit and _is_symbol(unit, entry) and not is_usual_unit(unit) else unit
         percent = "%" in name and "%" not in entry.en + entry.fr

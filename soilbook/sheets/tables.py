@@ -72,16 +72,17 @@ def _fill_dittos(table: TypedTable) -> None:
 
 
 def _name_sieves(table: TypedTable) -> None:
-    """Under `Sieve No.`, 4 is 4.75 mm. Beside a column of openings, the sieves' names are a note."""
+    """Under `Sieve No.`, 4 is 4.75 mm. Beside a column of openings, the sieves' names add nothing."""
     columns = [at for at, label in table.labels.items() if label.role == "quantity" and label.key == "sieve_size"]
     for at in (at for at in columns if not table.labels[at].unit):
         label = table.labels[at]
         numbered = re.search(r"(?i)#|\b(?:no|number)\b", label.text)
         if len(columns) == 2 and (numbered or any(table.labels[other].unit for other in columns)):
-            table.labels[at], (other,) = Label(label.text), set(columns) - {at}
+            del table.labels[at]
             for line in table.lines:
-                if fold(str(line.cells.get(at, ""))) in PAN:
-                    line.cells[other] = line.cells[at]
+                if fold(str(name := line.cells.pop(at, ""))) in PAN:
+                    line.cells[sum(columns) - at] = name
+            table.lines[:] = [line for line in table.lines if line.cells]
             return
         typed = ((line, as_text(line.cells.get(at, ""))) for line in table.lines)
         bare = [(line, text) for line, text in typed if re.fullmatch("[0-9.,]{1,9}", text)]
