@@ -45,6 +45,11 @@ def dry_density(bulk_density: Value, water_content: Value) -> Value:
     return bulk_density / (1 + water_content / 100)
 
 
+def specific_gravity(particle_density: Value) -> Value:
+    """BS and ISO laboratories give the density of the grains."""
+    return particle_density / WATER_DENSITY
+
+
 def void_ratio(specific_gravity: Value, dry_density: Value) -> Value:
     return WATER_DENSITY * specific_gravity / dry_density - 1
 

@@ -21,6 +21,7 @@ AT_PEAK = {"dry_density": "max_dry_density", "water_content": "optimum_water_con
 ASTM_MOULDS = ((943, 14), (2124, 25))
 BS_MOULDS = ((1000, 15), (2305, 30))
 ENERGIES = {"standard": 600, "modified": 2700}  # kJ/m3
+LARGEST_RISE = 1  # % of the densest point
 
 method = Method(
     "compaction",
@@ -31,6 +32,7 @@ method = Method(
         "mould_volume",
         "mould_mass",
         "specific_gravity",
+        "particle_density",
         "procedure",
         "rammer_mass",
         "drop_height",
@@ -48,6 +50,7 @@ method = Method(
     unlike=(Unlike("effort"),),
 )
 
+method.formula(soil.specific_gravity, fallback=True)
 method.formula(soil.mould_volume)
 add_net_mass(method, "wet_mass", "mould_and_soil_mass", "mould_mass", table=POINTS)
 method.formula(soil.density, table=POINTS, gives="bulk_density", using={"mass": "wet_mass", "volume": "mould_volume"})
@@ -179,6 +182,13 @@ def peak_beyond_saturation(saturation_at_optimum: Value, points: Table | None = 
     """Unless a point has already said so."""
     if saturation_at_optimum > 100 and not (points and np.any(points["degree_of_saturation"][points.used] > 100)):
         yield Notice("peak_beyond_saturation", at="max_dry_density")
+
+
+@method.warning(over=POINTS)
+def peak_above_points(dry_density: Column, max_dry_density: Value) -> Iterator[Notice]:
+    """Two points at nearly one water content throw a curve far above them all."""
+    if max_dry_density > (1 + LARGEST_RISE / 100) * np.max(dry_density):
+        yield Notice("peak_above_points", at="max_dry_density", dry_density=np.max(dry_density), most=LARGEST_RISE)
 
 
 @method.warning

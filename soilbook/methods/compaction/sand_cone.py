@@ -28,6 +28,7 @@ method = Method(
         "specification",
         "required_compaction",
         "specific_gravity",
+        "particle_density",
         "max_particle_size",
     ),
     tables={
@@ -61,6 +62,7 @@ def cone_sand_mass(cone_volume: Value, sand_density: Value) -> Value:
     return cone_volume * sand_density / KG_M3_PER_G_CM3
 
 
+method.formula(soil.specific_gravity, fallback=True)
 method.inherit(HOLES, "cone_sand_mass", "sand_density")
 add_net_mass(method, "poured_sand_mass", "apparatus_mass_before", "apparatus_mass_after", table=HOLES)
 

@@ -209,7 +209,8 @@ def thin_cone_line(penetration: Column, reference_penetration: Value, cone_line:
     if len(penetration) < 4:
         yield Notice("few_limit_points", count=len(penetration), least=4)
     if not np.min(penetration) <= reference_penetration <= np.max(penetration):
-        yield Notice("limit_not_bracketed")
+        lighter_cone = np.min(penetration) <= 10 <= np.max(penetration)
+        yield Notice("penetrations_of_lighter_cone" if lighter_cone else "limit_not_bracketed")
 
 
 @method.warning(table=CONE)

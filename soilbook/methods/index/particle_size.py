@@ -14,6 +14,8 @@ from soilbook.methods.index.sedimentation import BLANKS
 from soilbook.methods.weighings import add_net_mass, add_water_content, weighings
 from soilbook.rules import Column, Given, Method, NoResult, Notice, Table, Unlike, Value
 
+THICKEST_SUSPENSION = 0.2  # g/cm3, twice what a sand is tested at
+
 method = Method(
     "particle-size",
     standard="ASTM D6913, D422, D7928",
@@ -36,6 +38,7 @@ method = Method(
         *grading.BOUNDARIES,
         "hydrometer",
         "specific_gravity",
+        "particle_density",
         "low_mark",
         "high_mark",
         "pipette_volume",
@@ -75,6 +78,7 @@ method = Method(
 
 add_water_content(method, prefix="hygroscopic_", gives="hygroscopic_water_content")
 add_net_mass(method, "dry_mass", "tare_and_dry_mass", "tare_mass")
+method.formula(soil.specific_gravity, fallback=True)
 method.formula(soil.dry_mass)
 for specimen in ("", "subsample_", "hydrometer_"):
     air_dry = {"wet_mass": f"{specimen}wet_mass", "water_content": "hygroscopic_water_content"}
@@ -278,6 +282,28 @@ def dropped_points(
     for point in (*grading.points_of(HYDROMETER, hydrometer), *grading.points_of(PIPETTE, pipette)):
         if point not in grading_curve.points:
             yield Notice("coarser_than_finest_sieve", table=point.table, row=point.row, size=point.size)
+
+
+@method.warning
+def thick_suspension(sediments: bool, hydrometer_dry_mass: Value, suspension_volume: Value) -> Iterator[Notice]:
+    if hydrometer_dry_mass > THICKEST_SUSPENSION * suspension_volume:
+        yield Notice("thick_suspension", at="hydrometer_dry_mass")
+
+
+@method.warning(over=SIEVES)
+def own_specimen_stands_for_gravel(
+    grain_size: Column,
+    percent_passing: Column,
+    no_top_size: bool,
+    hydrometer_dry_mass: Value,
+    dry_mass: Value | None = None,
+    split_size: Value | None = None,
+    sedimented_fraction: Given | None = None,
+) -> Iterator[Notice]:
+    """A separate specimen is seldom taken from more than passes 2 mm."""
+    passing = np.min(percent_passing[grain_size >= 2], initial=100)
+    if passing < 99 and hydrometer_dry_mass != dry_mass and split_size is None and sedimented_fraction is None:
+        yield Notice("no_top_size", at="hydrometer_dry_mass", retained=100 - passing)
 
 
 @method.warning(over=SIEVES)

@@ -20,6 +20,7 @@ method = Method(
     standard="ASTM D4253, D4254",
     fields=(
         "specific_gravity",
+        "particle_density",
         "mould_diameter",
         "mould_height",
         "mould_volume",
@@ -36,6 +37,7 @@ method = Method(
     needs=("trials.state", "trials.dry_density"),
     headline=("min_dry_density", "max_dry_density", "min_void_ratio", "max_void_ratio", "density_index"),
 )
+method.formula(soil.specific_gravity, fallback=True)
 method.formula(soil.mould_volume)
 add_net_mass(method, "dry_mass", "mould_and_soil_mass", "mould_mass", table=TRIALS)
 

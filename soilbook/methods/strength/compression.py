@@ -1,6 +1,6 @@
 """A cylinder in axial compression: what triaxial and unconfined tests share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +8,14 @@ import numpy as np
 from soilbook.methods import soil
 from soilbook.methods.constants import KPA_PER_MPA, NOISE
 from soilbook.methods.standards import BS, family
-from soilbook.methods.strength.readings import READINGS, Position, add_ring, specific_gravity
+from soilbook.methods.strength.readings import READINGS, Position, add_gauge_checks, add_ring, turns_over
 from soilbook.methods.weighings import WEIGHINGS, add_water_content, dry_above_wet
 from soilbook.rules import Column, Given, Method, NoResult, Notice, Refusal, Table, Value
 
 STRAINS = ("axial_strain", "axial_displacement")
 LOADS = ("deviator_stress", "axial_stress", "axial_force", "ring_reading")
+LEAST_STRAIN = 0.4  # %: a test stops well beyond this, and well short of 40 %
+REBOUND = 1.0  # % of strain, more than unloading gives back
 SPECIMEN = (
     "specimen_diameter",
     "specimen_height",
@@ -30,7 +32,7 @@ SPECIMEN = (
 class Failure:
     at: Position
     start: int | None  # the first reading of the shearing; None for an origin that the table leaves out
-    peaked: bool  # whether a later candidate was lower
+    peaked: bool
 
     def first(self, values: Column) -> Value:
         return 0 if self.start is None else values[self.start]
@@ -60,8 +62,8 @@ def find_failure(
         if not np.any(confining > 0):
             raise Refusal("ratio_needs_effective_stress", at="failure")
         merit = np.where(confining > 0, merit / confining, -np.inf)
-    best = int(np.argmax(merit))
-    return Failure(candidates[best], start, peaked=best < len(candidates) - 1)
+    travel = np.minimum(strain[rows.start :][: len(candidates)], limit)
+    return Failure(candidates[int(np.argmax(merit))], start, turns_over(travel, merit))
 
 
 def strain_limit(standard: str = "") -> float:
@@ -132,14 +134,14 @@ def add_initial_state(method: Method) -> None:
     method.formula(soil.density, gives="initial_bulk_density", using={"mass": "wet_mass", "volume": "specimen_volume"})
     method.formula(soil.density, gives="initial_dry_density", using={"mass": "dry_mass", "volume": "specimen_volume"})
     method.formula(soil.dry_density, gives="initial_dry_density", using=initial, fallback=True)
-    method.formula(specific_gravity, fallback=True)
+    method.formula(soil.specific_gravity, fallback=True)
     method.formula(soil.void_ratio, gives="initial_void_ratio", using=initial)
     method.formula(soil.degree_of_saturation, gives="initial_degree_of_saturation", using=initial)
     method.error(dry_above_wet)
     soil.check_voids(method, at="specific_gravity", using=initial)
 
 
-def add_shearing(method: Method, *, height: str, strength: str) -> None:
+def add_shearing(method: Method, *, height: str, strength: str, gauges: Sequence[str] = ()) -> None:
     """Strains on that `height`, and the results of the working `failure_point`. `strength` is the key of qf."""
     method.default(strain_limit)
     method.formula(axial_strain, table=READINGS, using={"height": height})
@@ -153,6 +155,7 @@ def add_shearing(method: Method, *, height: str, strength: str) -> None:
     method.error(impossible_strain, over=READINGS)
     method.error(no_compression, using={"strength": strength})
     method.warning(no_peak, over=READINGS, using={"strength": strength}, when={"failure": ("peak", "stress ratio")})
+    add_gauge_checks(method, travel="axial_strain", load="deviator_stress", others=gauges)
     method.warning(odd_slenderness)
     method.note(how_failure_was_found)
 
@@ -162,6 +165,15 @@ def impossible_strain(axial_strain: Column) -> Iterator[Notice]:
         yield Notice("extension_test", axial_strain=axial_strain[-1])
     for row in np.flatnonzero(axial_strain >= 100)[:1]:
         yield Notice("strain_of_whole_height", at="axial_displacement", row=row, axial_strain=axial_strain[row])
+
+
+def odd_strains(axial_strain: Column) -> Iterator[Notice]:
+    """Rows are read in their order, so one out of place can end the search for failure early."""
+    if np.max(axial_strain) < LEAST_STRAIN:
+        yield Notice("strain_like_a_fraction", at="axial_strain", axial_strain=np.max(axial_strain))
+    furthest = np.maximum.accumulate(axial_strain)
+    for row in np.flatnonzero(furthest - axial_strain > REBOUND)[:1]:
+        yield Notice("strain_backwards", at="axial_strain", row=row, axial_strain=axial_strain[row], most=furthest[row])
 
 
 def no_compression(strength: Value) -> Iterator[Notice]:

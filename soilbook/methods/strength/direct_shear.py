@@ -12,12 +12,14 @@ from soilbook.methods.strength.readings import (
     READINGS,
     RING,
     Position,
+    add_gauge_checks,
     add_ring,
     add_source,
     friction_not_taken_off,
     read_channels,
     stress_of_force,
     stress_of_ring,
+    turns_over,
 )
 from soilbook.methods.strength.shear_box import BOX, HANGING, MASSES, WASHINGS
 from soilbook.methods.weighings import WEIGHINGS, weighings
@@ -271,8 +273,15 @@ def no_resistance(peak_shear_stress: Value) -> Iterator[Notice]:
 
 
 @method.warning(over=READINGS, when={"failure": ("peak", "stress ratio")})
-def no_peak(failure_point: Position, shear_stress: Column) -> Iterator[Notice]:
-    if failure_point.after == len(shear_stress) - 1:
+def no_peak(
+    failure: str,
+    horizontal_displacement: Column,
+    shear_stress: Column,
+    stress_ratio: Column,
+    corrected_shear_stress: Column | None = None,
+) -> Iterator[Notice]:
+    merit = _acting(shear_stress, corrected_shear_stress) if failure == "peak" else stress_ratio
+    if not turns_over(horizontal_displacement, merit):
         yield Notice("no_shear_peak")
 
 
@@ -296,6 +305,7 @@ def perhaps_undrained(time_to_failure: Value, time_to_50_percent: Value) -> Iter
         yield Notice("sheared_too_fast", at="time_to_50_percent", least=50 * time_to_50_percent)
 
 
+add_gauge_checks(method, travel="horizontal_displacement", load="shear_stress", others=["vertical_displacement"])
 method.warning(friction_not_taken_off, when={"load_source": "shear_stress"})
 
 

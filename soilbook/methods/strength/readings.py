@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from soilbook.methods.constants import KG_M3_PER_G_CM3, KPA_PER_N_CM2, NOISE
+from soilbook.methods.constants import KPA_PER_N_CM2, NOISE
 from soilbook.methods.lines import interpolate
 from soilbook.rules import Column, Given, Method, Notice, Record, Value
 
@@ -86,8 +86,35 @@ def friction_not_taken_off(friction_force: Value) -> Iterator[Notice]:
         yield Notice("correction_not_applied", at="friction_force", key="friction_force")
 
 
-def specific_gravity(particle_density: Value) -> Value:
-    return particle_density / KG_M3_PER_G_CM3
+def add_gauge_checks(method: Method, *, travel: str, load: str, others: Sequence[str] = ()) -> None:
+    """A load of the wrong sign, and gauges typed as they read: a table is taken as counting from zero."""
+
+    def load_reversed(stress: Column) -> Iterator[Notice]:
+        # Twice, since a reversal in a shear box may pull as hard as it pushed.
+        if 0 < 2 * np.max(stress) < -np.min(stress):
+            yield Notice("load_reversed", key=load, least=np.min(stress), most=np.max(stress))
+
+    def moved_without_load(moved: Column, stress: Column) -> Iterator[Notice]:
+        if abs(stress[0]) <= NOISE and abs(moved[0]) > 0.05 * np.ptp(moved):
+            yield Notice("gauge_not_zeroed", at=travel, row=0, key=travel)
+
+    def add_other(key: str) -> None:
+        def read_before_moving(moved: Column, gauge: Column) -> Iterator[Notice]:
+            if abs(moved[0]) <= NOISE and abs(gauge[0]) > 0.05 * np.ptp(gauge):
+                yield Notice("gauge_not_zeroed", at=key, row=0, key=key)
+
+        method.warning(read_before_moving, over=READINGS, using={"moved": travel, "gauge": key})
+
+    method.error(load_reversed, over=READINGS, using={"stress": load})
+    method.warning(moved_without_load, over=READINGS, using={"moved": travel, "stress": load})
+    for key in others:
+        add_other(key)
+
+
+def turns_over(travel: Column, merit: Column) -> bool:
+    """Whether the highest point is a peak. A logger's noise puts that of a rising curve a few samples from its end."""
+    best = int(np.argmax(merit))
+    return bool(abs(travel[-1] - travel[best]) > 0.02 * abs(travel[-1]) or np.min(merit[best:]) < 0.98 * merit[best])
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from soilbook.methods import soil
 from soilbook.methods.constants import G_PER_KG, GRAVITY, KPA_PER_N_CM2, MM2_PER_CM2, NOISE
 from soilbook.methods.selection import same
 from soilbook.methods.standards import BS, family
-from soilbook.methods.strength.readings import READINGS, specific_gravity
+from soilbook.methods.strength.readings import READINGS
 from soilbook.methods.weighings import add_net_mass, add_water_content
 from soilbook.rules import Column, Entry, Method, Notice, Pick, Value
 
@@ -113,7 +113,7 @@ def add_specimen(method: Method) -> None:
     method.error(two_boxes)
     method.warning(small_specimen)
     _add_masses(method)
-    method.formula(specific_gravity, fallback=True)
+    method.formula(soil.specific_gravity, fallback=True)
     method.formula(soil.solids_height)
     for height, voids, ratio in STATES:
         method.formula(soil.voids_height, gives=voids, using={"height": height})

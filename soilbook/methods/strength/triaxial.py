@@ -14,6 +14,7 @@ from soilbook.methods.strength.readings import READINGS, RING, add_source, read_
 from soilbook.methods.strength.triaxial_failure import (
     CONSOLIDATED,
     DRAINED,
+    SINGLE,
     STAGE_COLUMNS,
     STAGES,
     add_failure,
@@ -26,6 +27,7 @@ EFFECTIVE = ("minor_effective_stress", "mean_effective_stress")
 PRESSURES = ("pore_pressure", "excess_pore_pressure", *EFFECTIVE)
 VOLUMES = ("volume_change", "volumetric_strain")
 COLUMNS = ("time", *STRAINS, *LOADS, *PRESSURES, *VOLUMES, "cell_pressure")
+VOLUME_FLICKER = 0.02  # % of volumetric strain
 FROM_FORCES = {"load_source": ("axial_force", "ring_reading")}
 
 method = Method(
@@ -136,7 +138,9 @@ def carried_down(typed: Given | None = None) -> list[Any] | None:
 for _key in ("stage", "cell_pressure"):
     method.step(carried_down, table=READINGS, gives=_key, using={"typed": _key}, fallback=True)
 method.inherit(READINGS, "cell_pressure")
-compression.add_shearing(method, height="consolidated_height", strength="deviator_stress_at_failure")
+compression.add_shearing(
+    method, height="consolidated_height", strength="deviator_stress_at_failure", gauges=["volumetric_strain"]
+)
 
 
 @method.formula(table=READINGS, when=DRAINED)
@@ -347,6 +351,9 @@ def large_corrections(
         yield Notice("large_corrections", share=100 * total / deviator_stress_at_failure)
 
 
+method.warning(compression.odd_strains, over=READINGS, when=SINGLE)
+
+
 @method.warning(when={"load_source": ("deviator_stress", "axial_stress")})
 def corrections_not_applied(
     membrane_thickness: Value = 0, filter_coverage: Value = 0, friction_force: Value = 0
@@ -362,6 +369,24 @@ def corrections_not_applied(
 @method.warning(when={**DRAINED, "volume_source": "none"})
 def no_volume_change(readings: Table) -> Iterator[Notice]:
     yield Notice("drained_without_volume")
+
+
+@method.warning(over=READINGS, when=DRAINED)
+def swells_at_first(volumetric_strain: Column, deviator_stress: Column) -> Iterator[Notice]:
+    """Even a dense soil contracts up to half of its strength. Many loggers count water entering as positive."""
+    before_half = int(np.argmax(deviator_stress > (deviator_stress[0] + np.max(deviator_stress)) / 2))
+    if volumetric_strain[max(before_half - 1, 0)] - volumetric_strain[0] < -VOLUME_FLICKER:
+        yield Notice("volume_sign_reversed", at="volume_change")
+
+
+@method.warning(over=READINGS, when=CONSOLIDATED)
+def excess_before_shearing(
+    axial_strain: Column, excess_pore_pressure: Column, cell_pressure: Column, back_pressure: Value
+) -> Iterator[Notice]:
+    """The mark of an excess typed as a pore pressure, or the reverse."""
+    excess = excess_pore_pressure[0]
+    if axial_strain[0] <= NOISE and abs(excess) > max(10, 0.2 * (cell_pressure[0] - back_pressure)):
+        yield Notice("excess_before_shearing", at="back_pressure", excess_pore_pressure=excess)
 
 
 @method.warning(over=READINGS)

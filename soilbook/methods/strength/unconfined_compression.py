@@ -104,4 +104,5 @@ def odd_rate(strain_rate: Value) -> Iterator[Notice]:
         yield Notice("odd_strain_rate")
 
 
+method.warning(compression.odd_strains, over=READINGS)
 method.warning(friction_not_taken_off, when={"load_source": ("deviator_stress", "axial_stress")})
