@@ -116,7 +116,7 @@ def _captions(chart: Chart) -> Iterator[tuple[float, float, str, str]]:
     for mark in (mark for mark in chart.marks if mark.label):
         x, y = chart.x.low if mark.x is None else mark.x, ceiling if mark.y is None else mark.y
         if chart.x.low <= x <= chart.x.high and chart.y.low <= y <= chart.y.high:
-            short = mark.lines and len(flat(mark.label)) < 7 and mark.x is not None and mark.y is not None
+            short = mark.lines and len(flat(mark.label)) < 10 and mark.x is not None and mark.y is not None
             side = "center" if not mark.lines else "below" if mark.y is None else "right" if mark.x is None else "above"
             yield x, floor if short else y, mark.label, side
     for low, high, name in chart.bands:

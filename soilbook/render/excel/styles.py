@@ -26,7 +26,7 @@ def number_format(cell: Cell, *, numbered: bool = True) -> str:
     else:
         digits = "0." + "0" * max(0, cell.precision.decimals(cell.number))
     # A quotation mark would end the text, and a whole format takes 255 characters.
-    suffix = " " + flat(cell.aside).replace('"', "”")[:200] if cell.aside else ""
+    suffix = " " * (cell.aside != "°") + flat(cell.aside).replace('"', "”")[:200] if cell.aside else ""
     suffix += f" [{cell.note if numbered else '*'}]" if cell.note else ""
     return digits.replace(".E", "E").removesuffix(".") + (f'"{suffix}"' if suffix else "")
 

@@ -12,7 +12,7 @@ from soilbook.analysis.symbols import MOST_ARGUMENTS
 from soilbook.analysis.terms import LONGEST, PRODUCT, SUM, Spot, Term, constant
 from soilbook.document.blocks import Address, Cell, Report
 from soilbook.document.cells import Shown, value_cell
-from soilbook.glossary import quantity, say, word
+from soilbook.glossary import quantity, round_half_away, say, word
 from soilbook.glossary.units import conversion
 from soilbook.render.excel.charts import add_chart
 from soilbook.render.excel.worksheet import Slot, Worksheet
@@ -46,6 +46,19 @@ def _guarded(term: Term) -> str:
     if not 0 < len(term.cells) <= MOST_ARGUMENTS or len(cells + term.text) > LONGEST:
         return term.text
     return f'IF(COUNT({cells})={len(term.cells)},{term.text},"")'
+
+
+def _settled_tie(cell: Cell) -> tuple[float, int] | None:
+    """A half that float noise hides, such as 40.549999…, and the decimals at which to drop that noise.
+
+    A number format would round it down where the page rounds it up.
+    """
+    if cell.number is None or cell.precision is None or cell.role != "computed":
+        return None
+    decimals = cell.precision.decimals(cell.number)
+    trimmed = round(cell.number, decimals + 9)
+    differs = round(cell.number, decimals) != round_half_away(cell.number, decimals)
+    return (trimmed, decimals + 9) if differs and trimmed != cell.number else None
 
 
 class Values:
@@ -117,16 +130,18 @@ class Values:
         term = (
             None if address is None else self._derivation(address, sheet) if is_home else self.reference(address, sheet)
         )
+        number, decimals = _settled_tie(cell) or (cell.number, None)
         if term and address:
             term = _converted(term, quantity(address.key).unit, cell.unit)
+            term = term if decimals is None else term._replace(text=f"ROUND({term.text},{decimals})")
             style = sheet.styles.of(cell, "" if cell.role == "number" else "computed", slot.frame)
             plain = term.spot and not is_home
             sheet.sheet.write_formula(
-                slot.row, slot.column, "=" + (term.text if plain else _guarded(term)), style, cell.number
+                slot.row, slot.column, "=" + (term.text if plain else _guarded(term)), style, number
             )
             return
         role = "constant" if cell.role == "computed" else "entered" if is_home else ""
-        sheet.sheet.write_number(slot.row, slot.column, cell.number, sheet.styles.of(cell, role, slot.frame))
+        sheet.sheet.write_number(slot.row, slot.column, number, sheet.styles.of(cell, role, slot.frame))
 
     def _flush(self) -> None:
         while self.waiting:

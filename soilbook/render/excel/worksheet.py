@@ -139,7 +139,7 @@ class Worksheet:
 
     def _grid(self, grid: Grid, row: int, left: int, room: int) -> int:
         spans = _spans(grid)
-        if room - sum(spans) <= (3 if grid.header else 5):
+        if grid.rows and grid.rows[0][0].number is None and room - sum(spans) <= (3 if grid.header else 5):
             spans[0] += max(0, room - sum(spans))
         row = self._heading(row, left, room, grid.title)
         for cells in (*filter(None, [grid.header]), *grid.rows, *grid.footer):
@@ -198,6 +198,10 @@ class Worksheet:
                 return self._beside(block, row, left, room)
         row = self._heading(row, left, room, block.title)
         rows = math.ceil((block.height + 8) / look.MM_PER_POINT / ROW_POINTS)
+        if block.equal:
+            # Equal scales may leave it flatter, with its legend adrift.
+            ratio = (block.y.high - block.y.low) / (block.x.high - block.x.low)
+            rows = min(rows, math.ceil(((room * COLUMN_PIXELS - 70) * ratio + 85) * 0.75 / ROW_POINTS))
         self.charts.append((block, row, left, rows, room))
         return row + rows
 
