@@ -126,7 +126,7 @@ class Worksheet:
         aside = "".join((gap + cell.aside if cell.aside else "", f" [{cell.note}]" if cell.note else ""))
         self.text(row, column, span, cell.text, style, aside)
         size = frame.get("font_size", SIZE)
-        self._tall(row, _lines(cell.text + aside, span, size) * (size + 3) + 1)
+        self._tall(row, _lines(cell.text + aside, span, size * (1.1 if cell.bold else 1)) * (size + 3) + 1)
         if cell.link:
             self.links.append(
                 (row, column, cell, self.styles.of(cell, "", frame | {"font_color": look.ACCENT, "underline": 1}))
@@ -141,6 +141,10 @@ class Worksheet:
         spans = _spans(grid)
         if grid.rows and grid.rows[0][0].number is None and room - sum(spans) <= (3 if grid.header else 5):
             spans[0] += max(0, room - sum(spans))
+        for at, cell in enumerate(grid.header[: len(spans)]):
+            # Rather than break a long word of a heading.
+            if spans[at] == 1 and sum(spans) < room and max(map(len, flat(cell.text).split(" "))) > LETTERS:
+                spans[at] = 2
         row = self._heading(row, left, room, grid.title)
         for cells in (*filter(None, [grid.header]), *grid.rows, *grid.footer):
             at = 0
