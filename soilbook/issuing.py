@@ -9,14 +9,14 @@ from pathlib import Path
 from soilbook import jobs
 from soilbook.catalogue import Selection, Store, issues
 from soilbook.catalogue.issues import Issue
-from soilbook.catalogue.selection import Exactly
+from soilbook.catalogue.selection import Exactly, fits
 from soilbook.catalogue.unimported import unimported
 from soilbook.document.blocks import Report
 from soilbook.document.client.changes import values_of
 from soilbook.document.client.letter import Letter
 from soilbook.document.compose import compose
 from soilbook.document.letterhead import with_letterhead
-from soilbook.notices import Notice, Refusal
+from soilbook.notices import Notice, Refusal, suggestion
 from soilbook.render import Progress, draw, file_name
 from soilbook.saving import save
 from soilbook.sheets import Sheet
@@ -86,6 +86,16 @@ def _next_issue(store: Store, request: Request) -> Issue:
     )
 
 
+def _check_names(request: Request, sheets: Sequence[Sheet]) -> None:
+    """One misspelt name among several would leave its test out of a report that cannot be undone."""
+    selection = request.selection
+    for kind, patterns in (("test", selection.tests), ("sample", selection.samples), ("method", selection.methods)):
+        known = {getattr(sheet, kind, None) or sheet.text(kind) for sheet in sheets}
+        for name in (it for it in patterns if not any(fits(own, it) for own in known)):
+            hint = suggestion(name, known)
+            raise Refusal("issue_nothing_fits", programme=request.programme, kind=kind, name=name, hint=hint)
+
+
 def _chosen(store: Store, request: Request, issue: Issue, sheets: Sequence[Sheet]) -> set[str]:
     """A revision keeps the tests of the one before, and their retests, unless it selects others."""
     issued = issues.issued_tests(store, issue.programme)
@@ -104,6 +114,7 @@ def _chosen(store: Store, request: Request, issue: Issue, sheets: Sequence[Sheet
 def _prepared(store: Store, request: Request) -> Issued:
     programme, laboratory = store.programme(request.programme), read_laboratory(store.path.parent)
     issue, sheets = _next_issue(store, request), store.sheets(request.programme)
+    _check_names(request, sheets)
     chosen = _chosen(store, request, issue, sheets)
     if files := unimported(store, programme.name, chosen):
         raise Refusal("issue_has_unimported_files", files="".join(f"\n  {it}" for it in files))
@@ -138,14 +149,15 @@ def issue_report(store: Store, request: Request, *, dry_run: bool = False, progr
     with jobs.reading(store):
         issued = _prepared(store, request)
         issue, report, contents = issued.issue, issued.report, {}
-        if request.ags:
+        # The client's copy of the last revision's AGS file has to be replaced too.
+        if request.ags or (issue.previous and issues.has_ags(store, issue.previous)):
             contents["ags"], left_out = _as_ags(store, report, issue)
             issued = replace(issued, missing=[*issued.missing, *left_out])
         if dry_run:
             return issued
         tests = issues.resting_on(store, report.results.values())
         contents |= {form: draw(report, form, progress) for form in request.forms}
-    stem = file_name(f"{issue.programme}-{issue.number}-rev{issue.revision}")
+    stem = file_name(f"{issue.programme}-{issue.number.replace('/', '_')}-rev{issue.revision}")
     files = {f"{stem}.{suffix}": content for suffix, content in sorted(contents.items())}
     issues.freeze(store, issue, files, tests)
     return replace(issued, files=files)

@@ -156,6 +156,23 @@ def test_a_revision_in_another_language_changes_no_value(lab):
     assert "Aucune valeur n'a changé" in words(issue("R1", "--reason", "Traduction", "--lang", "fr"))
 
 
+def test_a_revision_lists_a_changed_tag_and_replaces_the_ags_file_too(lab):
+    edit({"job/W1.csv": WATER.format("S1", "tag oven,North", 130)})
+    issue("25/14", "--ags")
+    edit({"job/W1.csv": WATER.format("S1", "tag oven,South", 130)})
+    outcome = issue("25/14", "--reason", "Another oven")
+    assert "W1 oven North South" in words(outcome)
+    assert [Path(it).name for it in outcome.stdout.split()] == ["job-25_14-rev2.ags", "job-25_14-rev2.html"]
+
+
+def test_a_programmes_own_recipe_for_clients_is_the_one_that_is_issued(lab):
+    edit({"job/report.toml": 'title = "Certificate of test"\nfor_client = true'})
+    assert "Certificate of test" in words(draft())
+    assert "Certificate of test" in words(issue("R1"))
+    edit({"job/report.toml": 'title = "Thesis annex"'})
+    assert "Laboratory test report" in words(issue("R2"))
+
+
 def test_a_damaged_file_is_never_passed_off_as_the_issue(lab):
     issue("R1")
     with closing(sqlite3.connect("soilbook.db")) as catalogue, catalogue:
@@ -229,6 +246,8 @@ def test_a_dry_run_lists_what_is_missing_and_issues_nothing(lab):
         (["issue", "job", "--number", "R2", "--authorised-by", "M", "--reason", "x"], "Check the number"),
         (["issue", "job", "--number", "R2", "--authorised-by", "M", "--recipe", "annexes"], "for_client"),
         (["issue", "other", "--number", "R1", "--authorised-by", "M", "--reason", "x"], "belongs to the programme job"),
+        (["issue", "job", "--number", "R2", "--authorised-by", "M", "--test", "W1", "--test", "W22"], "mean “W2”"),
+        (["issue", "job", "--number", "R2", "--authorised-by", "M", "--sample", "S1", "--sample", "X*"], "“X*”"),
         (["reprint", "R11"], "“R1”"),
         (["reprint", "R1", "--revision", "2"], "latest is 1"),
     ],

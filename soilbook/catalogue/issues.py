@@ -85,6 +85,11 @@ def freeze(store: Store, issue: Issue, files: Mapping[str, bytes], tests: Mappin
         store.connection.executemany("INSERT INTO issue_tests VALUES (?, ?, ?, ?, ?, ?)", rows)
 
 
+def has_ags(store: Store, issue: Issue) -> bool:
+    sql = "SELECT 1 FROM issue_files WHERE number = ? AND revision = ? AND name LIKE '%.ags'"
+    return bool(store.execute(sql, (issue.number, issue.revision)).fetchone())
+
+
 def issued_files(store: Store, number: str, revision: int = 0) -> dict[str, bytes]:
     """By name, each checked against its SHA-256."""
     if not (latest := find_issue(store, number)):

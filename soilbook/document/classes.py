@@ -41,13 +41,17 @@ def _candidates(result: Result, key: str, lang: str) -> str:
     return say("class_one_of", lang, others=found[:-1], last=found[-1])
 
 
+def name_key(lang: str) -> str:
+    return "uscs_name_french" if lang == "fr" else "uscs_name"
+
+
 def classes_of(result: Result, lang: str) -> Classes:
     if result.error:
         return Classes(remark=result.error.text(lang))
     uscs, aashto, lcpc = (_candidates(result, key, lang) for key in ("uscs_symbol", "aashto_class", "lcpc_symbol"))
     if (index := result.get("group_index")) is not None:
         aashto += f"\u00a0({index:.0f})"
-    name = result.get("uscs_name_french" if lang == "fr" else "uscs_name") or ""
+    name = result.get(name_key(lang)) or ""
     missing = [] if result.get("uscs_symbol") else result.reason("uscs_symbol").values.get("keys")
     return Classes(uscs, name, aashto, lcpc, say("class_needs", lang, keys=missing) if missing else "")
 
@@ -79,7 +83,7 @@ def class_blocks(results: Iterable[Result], lang: str) -> Iterator[Block]:
     """For a report's summary. `results` holds no test that a retest replaces."""
     if not (found := sample_classes(results, lang)):
         return
-    labels = [quantity(key).label(lang) for key in ("sample", *Classes._fields[:4])]
+    labels = [quantity(key).label(lang) for key in ("sample", "uscs_symbol", name_key(lang), *Classes._fields[2:4])]
     labels.insert(1, say("label_from_tests", lang))
     rows = [
         (sample, ", ".join(tests), it.uscs_symbol, it.uscs_name or it.remark, it.aashto_class, it.lcpc_symbol)

@@ -18,7 +18,10 @@ def paragraphs(text: str) -> list[Block]:
 
 
 def named(blocks: Sequence[Block], name: str) -> tuple[Block, ...]:
-    """A lone table or chart takes the name itself, and several take it with a number."""
+    """A lone table or chart takes the name itself, and several take it with a number.
+
+    A table that its view has named adds that name instead, which holds whatever other tables the data call for.
+    """
     totals = Counter(type(block) for block in walk(tuple(blocks)))
     counts: Counter[type] = Counter()
 
@@ -27,6 +30,8 @@ def named(blocks: Sequence[Block], name: str) -> tuple[Block, ...]:
             return replace(block, stacks=tuple(tuple(map(rename, stack)) for stack in block.stacks))
         if not isinstance(block, Grid | Chart):
             return block
+        if isinstance(block, Grid) and block.name:
+            return replace(block, name=f"{name}-{block.name}")
         counts[type(block)] += 1
         return replace(block, name=name if totals[type(block)] == 1 else f"{name}-{counts[type(block)]}")
 

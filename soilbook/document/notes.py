@@ -27,6 +27,9 @@ class Notes:
         for kind, key, name in unmeasured(result, for_client=for_client):
             number = self.add(say(f"note_{kind}", lang), quantity(key).label(lang) if key else name)
             self._marks.setdefault((WHOLE_TEST, key, 0), number)
+        for key in result.method.headline if for_client and result.reported else ():
+            if result.origin(key) == "computed":
+                self._marks[WHOLE_TEST, key, 0] = self.add(say("note_derived", lang), quantity(key).label(lang))
         self._add_rows()
         for text in self._options():
             self.add(text)

@@ -35,7 +35,7 @@ def method_title(name: str, lang: str) -> str:
 
 
 def depth_of(sample: dict[str, float | str], lang: str) -> str:
-    ends = [show(key, sample[key], lang) for key in ("depth_top", "depth_base") if key in sample]
+    ends = list(dict.fromkeys(show(key, sample[key], lang) for key in ("depth_top", "depth_base") if key in sample))
     return say("depth_range", lang, top=ends[0], base=ends[1]) if len(ends) == 2 else "".join(ends)
 
 

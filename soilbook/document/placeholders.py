@@ -90,7 +90,8 @@ def _described(subject: Subject) -> dict[str, Any]:
         return known
     own = {f"tag {name}": cell.value for name, cell in result.sheet.tags.items()}
     ids = {"test": result.test, "method": result.method_name, "row": subject._row + 1}
-    return known | programme.samples.get(result.sheet.text("sample"), {}) | own | ids
+    # A test's remarks are its own, never its programme's.
+    return known | programme.samples.get(result.sheet.text("sample"), {}) | {"remarks": None} | own | ids
 
 
 class Sources:

@@ -16,7 +16,7 @@ from soilbook.sheets.folders import RECIPE_FILE
 from soilbook.sheets.grids import decode
 from soilbook.sheets.toml_files import read_toml
 
-DEFAULT = "annexes"
+DEFAULT, CLIENT = "annexes", "client"
 _RECIPE_KEYS = ("title", "section", "summary", "rest", "per_page", "precision", "lists", "for_client")
 _SECTION_KEYS = ("label", "title", "text", "item")
 _SELECTION_KEYS = ("programme", "method", "sample", "specimen", "test", "where", "excluded")
@@ -154,8 +154,10 @@ def shipped_recipes() -> dict[str, Path]:
 def read_recipe(name: str, programme: Programme, lang: str) -> Recipe:
     known = shipped_recipes()
     path = known.get(name or DEFAULT, Path(name))
-    if not name and RECIPE_FILE in programme.files:
-        recipe = parse_recipe(DEFAULT, RECIPE_FILE, decode(programme.files[RECIPE_FILE].read()), lang)
+    own = decode(programme.files[RECIPE_FILE].read()) if RECIPE_FILE in programme.files else None
+    # A programme's own recipe for clients is the one that is issued, as it is the one whose draft was checked.
+    if own is not None and (not name or (name == CLIENT and read_toml(RECIPE_FILE, own)[0].get("for_client"))):
+        recipe = parse_recipe(name or DEFAULT, RECIPE_FILE, own, lang)
     elif path.is_file():
         recipe = parse_recipe(path.stem, path.name, decode(path.read_bytes()), lang)
     else:

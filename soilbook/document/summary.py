@@ -16,7 +16,7 @@ MOST_OTHERS = 4
 
 
 def _has_headline(record: Record) -> bool:
-    return any(record.result.get(key) is not None for key in usual_keys([record]))
+    return any(record.result.get(key) is not None for key in usual_keys([record], "en"))
 
 
 def _other_keys(result: Result) -> list[str]:
@@ -34,17 +34,25 @@ def _contents(result: Result, lang: str) -> Cell:
     return Cell(say("summary_see_sheet", lang, tables=tables) if tables else say("summary_no_result", lang))
 
 
+def _differing(records: Sequence[Record]) -> list[str]:
+    """What makes some of these tests unlike the others: the effort, peak or final strength."""
+    keys = (unlike.key for unlike in records[0].result.method.unlike)
+    return [key for key in keys if len({str(record.result.get(key)) for record in records}) > 1]
+
+
 def _grids(records: Sequence[Record], setting: Setting) -> Iterator[Grid]:
     """Of one method. No row is left empty: tests without a headline follow, with what they do have."""
     lang = setting.lang
     main = [record for record in records if _has_headline(record)]
-    groups = {tuple(usual_keys(main)): main} if main else {}
+    groups = {tuple(usual_keys(main, lang)): main} if main else {}
     for record in records:
-        if not _has_headline(record):
+        if stages := record.stages():
+            groups.setdefault(("stage", "cell_pressure", *record.result.method.headline), []).extend(stages)
+        elif not _has_headline(record):
             groups.setdefault(tuple(_other_keys(record.result)), []).append(record)
     for keys, group in groups.items():
         located = any(record.described("depth_top") is not None for record in group)
-        named = ("test", "sample", *(("location", "depth_top") if located else ()))
+        named = ("test", "sample", *(("location", "depth_top") if located else ()), *_differing(group))
         across = group[0].result.method.any_quantity and len(group) < 6 and len(keys) > 5
         grid = summary_grid(group, [Column.of(key) for key in dict.fromkeys((*named, *keys))], setting, across)
         if not keys:

@@ -136,6 +136,11 @@ def test_a_cross_plot_draws_a_range_as_a_bar_and_a_bound_as_an_arrow():
     assert "Not drawn, for lack of a value: W-1, W-2, W-10." in lines(notes)
 
 
+def test_an_axis_that_several_quantities_share_can_be_named():
+    plot = 'show = "cross-plot"\nx = "depth_top"\ny = ["water_content", "liquid_limit"]\ny_label = "Moisture"'
+    assert view(plot)[0].y.label == "Moisture (%)"
+
+
 def test_a_cross_plot_takes_a_row_of_a_table(tmp_path):
     """Table 5.3 of Archambault-Alwin (2017): a factor of 1.55 at magnitude 5.5, on the curve at 100 kPa."""
     plot = """

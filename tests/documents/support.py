@@ -14,7 +14,8 @@ REMARK = r'=5 mm sieve torn <b> 50 % & more_ {{ x }} \input{y} #1 $2 | *a* "b" {
 _WATER = "method,water-content\nsample,{}\n{}\ntare mass,tare and wet mass,tare and dry mass\n{}"
 # Water contents: 20 and 25 % (mean 22.5), 12.5 %, 40 %, and an excluded 90 %.
 SITE = {
-    "site/programme.csv": "method,programme\ntitle,Synthetic quay\nsample,depth top (m),tag unit\n007,1.5,clay\n1E3,3,",
+    "site/programme.csv": "method,programme\ntitle,Synthetic quay\nremarks,Not about any one test\n"
+    "sample,depth top (m),tag unit\n007,1.5,clay\n1E3,3,",
     "site/W1.csv": _WATER.format("007", 'remarks,"{}"'.format(REMARK.replace('"', '""')), "10,130,110\n10,135,110"),
     "site/W2.csv": _WATER.format("1E3", "", "20,110,100"),
     "site/W3.csv": _WATER.format("1E3", "", "0,140,100"),

@@ -10,6 +10,7 @@ from soilbook.document.blocks import Block, Cell, Grid, Page, Report, Text, with
 from soilbook.document.cells import DASH
 from soilbook.document.classes import sample_classes
 from soilbook.document.client.rounding import standard_precision
+from soilbook.document.pages import tag_text
 from soilbook.glossary import Precision, quantities, quantity, say, show, word
 from soilbook.glossary.units import show_unit
 from soilbook.notices import storable
@@ -19,16 +20,18 @@ AS_TYPED = Precision(10)
 
 
 def _test_values(result: Result) -> dict[str, Any]:
-    """Its headline, its readings, then its other whole-test results. `table.row.key` names a cell."""
+    """Its headline, its readings, then its other whole-test results and its tags. `table.row.key` names a cell."""
 
     def rank(row: Any) -> int:
         return 0 if not row.table and row.quantity in result.method.headline else 1 if row.origin != "computed" else 2
 
     kept = (row for row in result.rows() if not row.table or row.origin != "computed")
-    return {
+    values = {
         (f"{row.table}.{row.row}." if row.table else "") + row.quantity: storable(row.value)
         for row in sorted(kept, key=rank)
     }
+    typed = {**result.sheet.tags, **result.sheet.unknown}
+    return values | {f"tag {name}": cell.value for name, cell in typed.items()}
 
 
 def values_of(report: Report, programme: Programme) -> Values:
@@ -52,7 +55,7 @@ def values_of(report: Report, programme: Programme) -> Values:
 def _label(name: str, lang: str) -> Cell:
     *place, key = [name] if name.startswith("tag ") else name.split(".")
     if key not in quantities():
-        return Cell(key)
+        return Cell(key.removeprefix("tag "))
     label = quantity(key).label(lang)
     where = f" ({word(place[0], lang)}, {say('row_short', lang, number=place[1])})" if place else ""
     return Cell(label + where, "label", show_unit(quantity(key).unit, lang))
@@ -61,7 +64,7 @@ def _label(name: str, lang: str) -> Cell:
 def _printed(name: str, value: Any, result: Result | None, lang: str) -> str:
     key = name.rpartition(".")[2]
     if value is None or key not in quantities():
-        return DASH if value is None else str(value)
+        return DASH if value is None else tag_text(value, lang)
     is_result = result and (key in result.method.headline or result.origin(name) in {"computed", "linked"})
     precision = standard_precision(result).get(key) if result and is_result else AS_TYPED
     return with_power(show(key, value, lang, precision)) if isinstance(value, float) else show(key, value, lang)

@@ -1,12 +1,15 @@
 """The values of a test that the laboratory did not measure."""
 
 import re
+from collections.abc import Iterable
 
 from soilbook.analysis import Result
-from soilbook.glossary import quantity
+from soilbook.document.blocks import Cell
+from soilbook.glossary import quantity, say
 from soilbook.sheets.labels import find_keys, keys_of, split_unit
 
 STATED = ("assumed", "supplied_by_client")
+MARKS = (*STATED, "deviations", "interpretation", "subcontractor", "derived", "unchecked")
 _SOLIDS = ("specific_gravity", "particle_density")
 
 
@@ -32,3 +35,13 @@ def unmeasured(result: Result, *, for_client: bool = True) -> list[tuple[str, st
     named = {key for _, key, _ in found}
     solids = _assumed_solids(result) if for_client and not result.reported and not named & set(_SOLIDS) else []
     return found + [("assumed", key, quantity(key).name) for key in solids]
+
+
+def marks_in(cells: Iterable[Cell], lang: str) -> list[str]:
+    """The kinds of mark that these cells of a client's summary carry."""
+    signs = "".join(cell.aside for cell in cells if cell.hanging)
+    return [kind for kind in MARKS if say(f"mark_{kind}", lang) in signs]
+
+
+def marks_legend(cells: Iterable[Cell], lang: str) -> list[str]:
+    return [f"{say(f'mark_{kind}', lang)}\u2002{say(f'legend_{kind}', lang)}" for kind in marks_in(cells, lang)]

@@ -5,8 +5,8 @@ from typing import ClassVar, Protocol
 
 from soilbook.analysis import Result
 from soilbook.document.blocks import Block
-from soilbook.document.client.by_sample import BySample, Samples
 from soilbook.document.entries import Entry
+from soilbook.document.views.by_sample import BySample, Samples
 from soilbook.document.views.columns import Setting
 from soilbook.document.views.cross_plot import CrossPlot
 from soilbook.document.views.depth import Depth

@@ -60,6 +60,11 @@ class Record:
     def excluded(self) -> bool:
         return self.result.excluded or bool(self.table and not self.result.table(self.table).used[self.row])
 
+    def stages(self) -> list["Record"]:
+        """A multistage triaxial test has its strengths by stage, and none of its own."""
+        count = len(self.result.table("stages")) if self.result.method_name == "triaxial" else 0
+        return [replace(self, table="stages", row=row) for row in range(count)] if count > 1 else []
+
     def described(self, key: str) -> Any:
         """What the test's identification, its sample or its programme says."""
         sheet = self.result.sheet

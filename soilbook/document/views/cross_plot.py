@@ -1,7 +1,7 @@
 """One quantity against another, with a point for each test."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 from soilbook.analysis import Result
@@ -53,15 +53,16 @@ class CrossPlot:
     label: Column | None = None
     joined: bool = False
     height: int = 62
+    y_label: str = ""
 
-    KEYS: ClassVar[tuple[str, ...]] = ("x", "y", "label", "joined", "height", "table", "group", "order")
+    KEYS: ClassVar[tuple[str, ...]] = ("x", "y", "y_label", "label", "joined", "height", "table", "group", "order")
 
     @classmethod
     def read(cls, entry: Entry) -> "CrossPlot":
         (x,) = plotted(list(filter(None, [one_column(entry, "x")])), entry, "x")
         y = plotted(read_columns(entry, "y"), entry, "y")
         label, height = one_column(entry, "label"), entry.count("height", cls.height, least=30)
-        return cls(x, y, Arrangement.read(entry), label, entry.flag("joined"), height)
+        return cls(x, y, Arrangement.read(entry), label, entry.flag("joined"), height, entry.words("y_label"))
 
     def _series(self, records: Sequence[Record], setting: Setting) -> dict[str, list[Point]]:
         series: dict[str, list[Point]] = {}
@@ -75,7 +76,8 @@ class CrossPlot:
     def blocks(self, results: Sequence[Result], setting: Setting) -> list[Block]:
         lang = setting.lang
         records = self.arrangement.records(results, setting, (self.x, *self.y, *filter(None, [self.label])))
-        axes = self.x.asked_axis(lang), shared_axis(self.y, lang)
+        up = shared_axis(self.y, lang)
+        axes = self.x.asked_axis(lang), replace(up, label=self.y_label or up.label)
         chart = point_chart(*axes, self._series(records, setting), lang, self.joined, height=self.height)
         if not chart:
             for columns in ((self.x,), self.y):

@@ -61,7 +61,9 @@ def _grid(lines: Sequence[Line], shown: Shown, lang: str) -> Grid:
         *[Cell(say("statistics_not_counted", lang), "label", right=True)] * others,
     )
     heading = shown.heading(lang)
-    return Grid(tuple(rows), header, title=heading.text + f" ({heading.aside})" * bool(heading.aside), lead=2)
+    return Grid(
+        tuple(rows), header, title=heading.text + f" ({heading.aside})" * bool(heading.aside), lead=2, name=shown.key
+    )
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ from typing import ClassVar
 
 from soilbook.analysis import Result
 from soilbook.document.blocks import Block, Cell, Grid, Text
+from soilbook.document.cells import Shown
+from soilbook.document.classes import name_key
 from soilbook.document.entries import Entry
 from soilbook.document.views.arrangement import Arrangement
 from soilbook.document.views.columns import Column, Record, Setting, read_columns
@@ -14,9 +16,10 @@ from soilbook.notices import NoResult
 from soilbook.rules import COMMON_COLUMNS, COMMON_FIELDS
 
 MOST_NAMED = 7  # more columns than this are headed by their symbols
+_ORIGINS = {"computed", "linked", "entered", "default"}
 
 
-def usual_keys(records: Sequence[Record]) -> list[str]:
+def usual_keys(records: Sequence[Record], lang: str) -> list[str]:
     """The methods' headlines; of quoted results, all that were typed; of a table, its columns."""
     keys: list[str] = []
     for record in records:
@@ -28,12 +31,21 @@ def usual_keys(records: Sequence[Record]) -> list[str]:
             keys += (key for key in typed if quantity(key).kind in {"number", "word"} or key.endswith("_symbol"))
         else:
             keys += method.headline
-    return list(dict.fromkeys(keys))
+    return list(dict.fromkeys(name_key(lang) if key == "uscs_name" else key for key in keys))
 
 
-def _marked(cell: Cell, record: Record) -> Cell:
+def _is_borne_out(cell: Cell, result: Result) -> bool:
+    """Whether a producer's value prints as the one computed from its readings would."""
+    if not (result.reported and (at := cell.address) and cell.precision and cell.number is not None):
+        return False
+    computed = Shown(at.key, cell.unit).converted(result.computed(at.key, at.table, at.row))
+    return isinstance(computed, float) and cell.precision.format(computed) == cell.precision.format(cell.number)
+
+
+def marked(cell: Cell, record: Record) -> Cell:
     """A summary repeats values, so it shades none; a pick keeps a star, and a producer's value a dagger."""
-    role = "number" if cell.role in {"computed", "linked", "entered", "default"} else cell.role
+    plain = _is_borne_out(cell, record.result) if cell.role == "picked" else cell.role in _ORIGINS
+    role = "number" if plain else cell.role
     mark = "" if role != "picked" else "†" if record.result.reported else "*"
     return replace(cell, role=role, aside=mark, excluded=record.excluded)
 
@@ -68,7 +80,7 @@ def summary_grid(
     filled = []
     for column in columns:
         cells = [
-            _joined([_marked(column.cell(it, setting), it) for it in row], setting.lang) for row in sharing.values()
+            _joined([marked(column.cell(it, setting), it) for it in row], setting.lang) for row in sharing.values()
         ]
         if (column.shown and column.shown.keep) or any(cell.role != "missing" for cell in cells):
             filled.append((column, cells))
@@ -115,7 +127,7 @@ class Summary:
 
     def blocks(self, results: Sequence[Result], setting: Setting) -> list[Block]:
         records = self.arrangement.records(results, setting, (self.first, *self.quantities))
-        asked = self.quantities or tuple(map(Column.of, usual_keys(records)))
+        asked = self.quantities or tuple(map(Column.of, usual_keys(records, setting.lang)))
         if asked and all(column.value(record) is None for column in asked for record in records):
             raise no_values(asked, records, setting.lang)
         several = len({result.sheet.programme for result in results}) > 1

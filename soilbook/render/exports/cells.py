@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from soilbook.document.blocks import Cell, Grid
+from soilbook.document.client.marks import marks_legend
 from soilbook.glossary import say
 from soilbook.render.columns import fitted
 
@@ -22,7 +23,8 @@ def spread(row: tuple[Cell, ...]) -> list[Cell]:
 
 def legend_lines(grid: Grid, lang: str) -> list[str]:
     cells = [cell for row in (grid.header, *grid.rows) for cell in row]
-    lines = [say("legend_pick", lang)] * any(cell.role == "picked" and "†" not in cell.aside for cell in cells)
+    lines = marks_legend(cells, lang)
+    lines += [say("legend_pick", lang)] * any(cell.role == "picked" and "†" not in cell.aside for cell in cells)
     lines += [say("legend_producer", lang)] * any("†" in cell.aside for cell in cells)
     return lines + [say("legend_italics", lang)] * any(cell.excluded for cell in cells)
 

@@ -5,6 +5,7 @@ import io
 import re
 
 from soilbook.document.blocks import SUB, Cell, Grid, runs
+from soilbook.document.client.marks import marks_in
 from soilbook.glossary import say
 from soilbook.render.exports.cells import legend_lines, right_aligned, spread, words
 
@@ -50,15 +51,15 @@ def _csv_cell(cell: Cell) -> str:
 
 
 def _remarks(row: list[Cell], header: list[Cell], lang: str) -> str:
-    """What the page shows by italics and stars, which would turn a number into text here."""
+    """What the page shows by italics and marks, which would turn a number into text here."""
     if row[0].excluded:
         return say("csv_excluded", lang)
-    found = []
+    found: list[str] = []
     for cell, heading in zip(row, header, strict=False):
+        notes = [f"legend_{kind}" for kind in marks_in([cell], lang)]
         if cell.excluded or cell.role == "picked":
-            whose = "csv_producer" if "†" in cell.aside else "csv_picked"
-            what = say("csv_excluded" if cell.excluded else whose, lang)
-            found.append(say("labelled", lang, label=_unmarked(heading.text), text=what))
+            notes.append("csv_excluded" if cell.excluded else "csv_producer" if "†" in cell.aside else "csv_picked")
+        found += (say("labelled", lang, label=_unmarked(heading.text), text=say(it, lang).rstrip(".")) for it in notes)
     return say("list_separator", lang).join(found)
 
 

@@ -8,47 +8,62 @@ from soilbook.analysis import Result
 from soilbook.document.blocks import Block, Cell, Grid, Text, flat
 from soilbook.document.cells import DASH
 from soilbook.document.classes import Classes, sample_classes
-from soilbook.document.client.marks import unmeasured
+from soilbook.document.client.marks import MARKS, marks_legend, unmeasured
 from soilbook.document.entries import Entry
 from soilbook.document.pages import depth_of, method_title
 from soilbook.document.views.columns import Column, Record, Setting, natural
-from soilbook.document.views.summary import legend, usual_keys
+from soilbook.document.views.summary import legend, marked, usual_keys
 from soilbook.glossary import quantity, say, show
+from soilbook.glossary.messages import with_unit
 from soilbook.notices import NoResult
 from soilbook.sheets.programmes import SAMPLE_COLUMNS
 
+CBR_END = "tag end tested"  # top or base, as an AGS file gives it
 # By table, each method's columns.
 TABLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
     "identification": {
         "water-content": ("water_content",),
         "atterberg-limits": ("liquid_limit", "plastic_limit", "plasticity_index"),
-        "particle-size": ("gravel_content", "sand_content", "fines_content", "clay_content"),
+        "particle-size": (
+            "gravel_content",
+            "sand_content",
+            "fines_content",
+            "clay_content",
+            "gravel_size",
+            "fines_size",
+        ),
         "specific-gravity": ("specific_gravity",),
         "methylene-blue": ("methylene_blue_value",),
         "classification": ("uscs_symbol",),
+    },
+    "density": {
+        "phase-relations": ("water_content", "bulk_density", "dry_density", "void_ratio", "degree_of_saturation"),
     },
     "strength": {
         "unconfined-compression": ("unconfined_compressive_strength",),
         "triaxial": (
             "test_type",
+            "stage",
             "cell_pressure",
             "effective_consolidation_stress",
             "deviator_stress_at_failure",
             "undrained_shear_strength",
         ),
         "direct-shear": ("normal_stress_at_peak", "peak_shear_stress"),
-        "shear-envelope": ("stresses", "friction_angle", "cohesion"),
     },
+    "envelopes": {"shear-envelope": ("strength", "stresses", "friction_angle", "cohesion")},
     "compaction": {
-        "compaction": ("max_dry_density", "optimum_water_content"),
-        "cbr": ("california_bearing_ratio",),
+        "compaction": ("effort", "max_dry_density", "optimum_water_content"),
+        "cbr": (CBR_END, "california_bearing_ratio"),
         "oedometer": ("initial_void_ratio", "compression_index", "preconsolidation_stress"),
         "permeability": ("hydraulic_conductivity",),
     },
 }
 _KEYS = {method: keys for table in TABLES.values() for method, keys in table.items()}
-_CONDITIONS = {"test_type", "stresses", "cell_pressure", "effective_consolidation_stress"}  # and not results
-MARKS = ("assumed", "supplied_by_client", "deviations", "interpretation", "subcontractor")
+_SIZES = ("gravel_size", "fines_size")  # said once under the table, unless the tests differ
+# These tell one line of a sample from another, and are not results.
+_CONDITIONS = {"test_type", "stage", "cell_pressure", "effective_consolidation_stress", "strength", "stresses"}
+_CONDITIONS |= {"normal_stress_at_peak", "effort", CBR_END, *_SIZES}
 
 
 def by_sample(results: Sequence[Result], setting: Setting) -> dict[str, list[Result]]:
@@ -97,86 +112,94 @@ class _Summary:
         self.setting, self.lang = setting, setting.lang
         self.samples = by_sample(results, setting)
         self.classes = sample_classes(results, self.lang)
-        self.marks: set[str] = set()
 
-    def _marks(self, result: Result, key: str) -> str:
+    def _record(self, result: Result) -> Record:
+        return Record(result, self.setting.programme_of(result))
+
+    def _marks(self, result: Result, key: str, origin: str) -> str:
         kinds = {kind for kind, named, _ in unmeasured(result) if named == key}
         kinds |= {field for field in ("deviations", "subcontractor") if result.sheet.text(field)}
         kinds |= {"interpretation"} if result.method.interpretation else set()
-        self.marks |= kinds
+        kinds |= {"derived"} if result.reported and origin == "computed" and key not in _CONDITIONS else set()
+        kinds |= {"unchecked"} if any(note.key == "nothing_recomputed" for note in result.notes) else set()
         return "".join(say(f"mark_{kind}", self.lang) for kind in MARKS if kind in kinds)
 
-    def cell(self, result: Result, key: str) -> Cell:
-        if result.get(key) is None:
+    def cell(self, record: Record, key: str) -> Cell:
+        found = Column.of(key).cell(record, self.setting)
+        if found.role == "missing":
             return Cell(DASH, "missing", right=True)
-        cell = Column.of(key).cell(Record(result, self.setting.programme_of(result)), self.setting)
-        marks = ("†" if result.reported else "*") * (cell.role == "picked")
-        marks += self._marks(result, key) if cell.right or "uscs" in key else ""
+        cell, result = marked(found, record), record.result
+        is_result = (cell.right or "uscs" in key) and key not in _SIZES
+        marks = cell.aside + (self._marks(result, key, found.role) if is_result else "")
         role = "picked" if cell.role == "picked" else "number" if cell.right else "text"
-        return replace(
-            cell,
-            role=role,
-            aside=marks,
-            hanging=bool(marks),
-            right=True,
-            excluded=result.excluded,
-            link=result.sheet.id,
-        )
+        return replace(cell, role=role, aside=marks, hanging=bool(marks), right=True, link=result.sheet.id)
+
+    def _lines(self, sample: str, method: str) -> list[Record]:
+        tests = (self._record(it) for it in self.samples[sample] if it.method_name == method)
+        return [line for test in tests if _fits_table(test) for line in test.stages() or [test]]
 
     def _column(self, sample: str, method: str, key: str) -> list[Cell]:
-        """A cell for each of the sample's tests of that method."""
+        """A cell for each of the sample's tests of that method, or each of their stages."""
         if method == "classification" and sample in self.classes:
             return [self._class(it) for it in dict.fromkeys(Classes(it.uscs_symbol) for it in self.classes[sample])]
-        return [self.cell(it, key) for it in self.samples[sample] if it.method_name == method and _fits_table(it)]
+        return [self.cell(line, key) for line in self._lines(sample, method)]
 
     def _class(self, classes: Classes) -> Cell:
-        if not classes.uscs_symbol:
+        """More than three candidates tell a client nothing."""
+        if not classes.uscs_symbol or classes.uscs_symbol.count(",") > 1:
             return Cell(DASH, "missing", right=True)
-        self.marks.add("interpretation")
         return Cell(classes.uscs_symbol, aside=say("mark_interpretation", self.lang), hanging=True, right=True)
 
+    def _places(self) -> dict[str, dict[str, str]]:
+        """The columns that say where each sample is from. Its location is needed only if its name does not tell it."""
+        rows = {name: self.setting.pages.programme.samples.get(name, {}) for name in self.samples if name}
+        places = {"sample": {name: name for name in rows}}
+        locations = {name: str(row.get("location", "")) for name, row in rows.items()}
+        if any(location not in name for name, location in locations.items()):
+            places["location"] = locations
+        depths = {name: depth_of(row, self.lang).replace(" ", "\u00a0") for name, row in rows.items()}
+        return places | ({"depth": depths} if any(depths.values()) else {})
+
     def table(self, name: str) -> Iterator[Block]:
+        places = self._places()
         columns = {
-            (method, key): {sample: self._column(sample, method, key) for sample in self.samples if sample}
+            key: {sample: self._column(sample, method, key) for sample in places["sample"]}
             for method, keys in TABLES[name].items()
             for key in keys
         }
-        filled = {
-            key: cells
-            for (_, key), cells in columns.items()
-            if any(cell.role != "missing" for own in cells.values() for cell in own)
-        }
-        known = self.setting.pages.programme.samples
-        depths = {sample: depth_of(known.get(sample, {}), self.lang) for sample in self.samples if sample}
-        named = ("sample", "depth") if any(depths.values()) else ("sample",)
+        filled, alike = {}, []
+        for key, cells in columns.items():
+            texts = {cell.text for own in cells.values() for cell in own}
+            if key in _SIZES and len(texts) == 1 and texts != {DASH}:
+                size = with_unit(texts.pop(), quantity(key).unit, self.lang)
+                alike.append(say("labelled", self.lang, label=quantity(key).label(self.lang), text=size) + ".")
+            elif texts - {DASH}:
+                filled[key] = cells
         rows = [
             (
-                *(Cell(sample), Cell(depth.replace(" ", "\u00a0")))[: len(named)],
+                *(Cell(texts[sample]) for texts in places.values()),
                 *(cells[sample][at] if at < len(cells[sample]) else Cell() for cells in filled.values()),
             )
-            for sample, depth in depths.items()
+            for sample in places["sample"]
             for at in range(max((len(cells[sample]) for cells in filled.values()), default=0))
         ]
         if rows:
-            headings = [replace(Column.of(key).heading(self.lang, symbol=True), right=True) for key in filled]
-            header = (*(_heading(key, self.lang) for key in named), *headings)
-            yield Grid(tuple(rows), header, title=say(f"heading_by_sample_{name}", self.lang))
-            yield from self._symbols(dict(zip(filled, headings, strict=True)))
+            headings = {key: replace(Column.of(key).heading(self.lang, symbol=True), right=True) for key in filled}
+            header = (*(_heading(key, self.lang) for key in places), *headings.values())
+            yield Grid(tuple(rows), header, title=say(f"heading_by_sample_{name}", self.lang), name=name)
+            if lines := [*self._symbols(headings), *alike]:
+                yield Text((" ".join(lines),), small=True)
 
-    def _symbols(self, headings: Mapping[str, Cell]) -> Iterator[Block]:
-        meanings = [
-            say("symbol_meaning", self.lang, symbol=heading.text, label=quantity(key).label(self.lang))
-            for key, heading in headings.items()
-            if flat(heading.text) != quantity(key).label(self.lang)
-        ]
-        if meanings:
-            yield Text((" ".join(meanings),), small=True)
+    def _symbols(self, headings: Mapping[str, Cell]) -> Iterator[str]:
+        for key, heading in headings.items():
+            if key != CBR_END and flat(heading.text) != (label := quantity(key).label(self.lang)):
+                yield say("symbol_meaning", self.lang, symbol=heading.text, label=label)
 
     def _other_rows(self, sample: str, result: Result) -> Iterator[tuple[Cell, ...]]:
-        record = Record(result, self.setting.programme_of(result))
+        record = self._record(result)
         lines = [
-            (Column.of(key).heading(self.lang), self.cell(result, key))
-            for key in usual_keys([record])
+            (Column.of(key).heading(self.lang), self.cell(record, key))
+            for key in usual_keys([record], self.lang)
             if result.get(key) is not None
         ]
         named = (Cell(sample or DASH), Cell(result.test, link=result.sheet.id))
@@ -186,26 +209,26 @@ class _Summary:
 
     def others(self) -> Iterator[Block]:
         """The tests that have no place in the tables, a result to a line."""
-        left = ((name, it) for name, own in self.samples.items() for it in own if not (name and _fits_table(it)))
+        tests = ((name, it) for name, own in self.samples.items() for it in own)
+        left = ((name, it) for name, it in tests if not (name and _fits_table(self._record(it))))
         if rows := tuple(row for sample, result in left for row in self._other_rows(sample, result)):
             named = (_heading(key, self.lang) for key in ("sample", "test", "method"))
             result = Cell(say("label_result", self.lang), "label")
             header = (*named, result, Cell(say("label_value", self.lang), "label", right=True))
-            yield Grid(rows, header, title=say("heading_by_sample_other", self.lang))
+            yield Grid(rows, header, title=say("heading_by_sample_other", self.lang), name="other")
 
-    def key(self) -> Iterator[Block]:
-        lines = [
-            f"{say(f'mark_{it}', self.lang)}\u2002{say(f'legend_{it}', self.lang)}" for it in MARKS if it in self.marks
-        ]
+    def key(self, blocks: Sequence[Block]) -> Iterator[Block]:
+        cells = (cell for it in blocks if isinstance(it, Grid) for row in it.rows for cell in row)
+        lines = marks_legend(cells, self.lang)
         if any(len({it.uscs_symbol for it in outcomes}) > 1 for outcomes in self.classes.values()):
             lines.append(say("legend_several_classes", self.lang))
         if lines:
             yield Text(tuple(lines))
 
 
-def _fits_table(result: Result) -> bool:
-    numbers = (key for key in _KEYS.get(result.method_name, ()) if key not in _CONDITIONS)
-    return any(result.get(key) is not None for key in numbers)
+def _fits_table(test: Record) -> bool:
+    numbers = (key for key in _KEYS.get(test.result.method_name, ()) if key not in _CONDITIONS)
+    return any(Column.of(key).value(line) is not None for key in numbers for line in test.stages() or [test])
 
 
 @dataclass(frozen=True)
@@ -221,4 +244,4 @@ class BySample:
     def blocks(self, results: Sequence[Result], setting: Setting) -> list[Block]:
         summary = _Summary(results, setting)
         blocks = [*(block for name in TABLES for block in summary.table(name)), *summary.others()]
-        return [*blocks, *summary.key(), *legend(blocks, setting.lang)]
+        return [*blocks, *summary.key(blocks), *legend(blocks, setting.lang)]
