@@ -165,3 +165,7 @@ def test_every_test_has_one_sheet_and_only_views_that_need_lost_records_are_empt
     views = (page for page in report.pages() if not page.test)
     empty = [page.name for page in views if any(isinstance(it, Text) and it.alert for it in page.blocks)]
     assert empty == [f"stress-paths-{stress}" for stress in (50, 100, 300, 500) if programme == MALARTIC]
+
+
+def test_the_limits_that_guisse_quotes_come_from_the_archive():
+    assert [cell.text for cell in cells_of(pages_of(GUISSE, "section 4.2.3"))][-2:] == ["27", "NP"]

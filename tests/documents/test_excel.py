@@ -171,6 +171,15 @@ def test_a_table_makes_room_for_itself():
     )
 
 
+def test_a_tables_header_is_as_high_as_its_headings_need():
+    def height(width):
+        template = workbook({"A1": '{{ table("water") }}'}, lambda _, sheet: sheet.set_column("A:D", width))
+        return open_workbook(filled("t.xlsx", template)[0]).active.row_dimensions[1].height
+
+    # “Water content (%)” takes three lines, then one.
+    assert (height(7), height(30)) == (45, None)
+
+
 @pytest.mark.parametrize(
     ("cells", "said"),
     [

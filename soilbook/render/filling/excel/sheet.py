@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass, field
+from textwrap import wrap
 from typing import Any
 
 from openpyxl.formula.translate import Translator
 from openpyxl.utils.cell import range_boundaries
 
-from soilbook.document.blocks import Cell, Chart, Grid
+from soilbook.document.blocks import Cell, Chart, Grid, flat
 from soilbook.document.placeholders import Inserted
 from soilbook.notices import Place, Refusal, column_letters
 from soilbook.render.exports.cells import legend_lines, spread, words
@@ -19,6 +20,7 @@ from soilbook.render.filling.excel.package import element
 from soilbook.render.filling.excel.references import LAST_COLUMN, LAST_ROW, Moves
 from soilbook.render.filling.excel.styles import Change, Styles
 
+USUAL_WIDTH, LINE_POINTS = 8.43, 15  # of a column, in letters; of a line of text
 _OPENS = re.compile(r"\{[{%]")
 _ROW_FORM = re.compile(r"\{%\s*tr\s")
 # Marks in the template's source: a row starts, a cell starts, a cell's next font starts, a cell ends.
@@ -183,6 +185,17 @@ class Sheet:
                 else:
                     cells.write_number(cell, value, self.styles)
             row[:] = sorted(row, key=cells.column_of)
+        if grid.header:
+            self._heighten(rows[0], lines[0], columns)
+
+    def _heighten(self, row: Any, headings: list[Cell], columns: range) -> None:
+        """LibreOffice does not always fit a row to its wrapped text, which then runs over the row above."""
+        widths = dict.fromkeys(columns, USUAL_WIDTH)
+        for it in self.root.iterfind("{*}cols/{*}col[@width]"):
+            widths |= {at: float(it.get("width")) for at in columns if int(it.get("min")) <= at <= int(it.get("max"))}
+        wrapped = (wrap(flat(words(it)), max(1, int(widths[at]))) for at, it in zip(columns, headings, strict=True))
+        if (height := LINE_POINTS * max(map(len, wrapped))) > float(row.get("ht", LINE_POINTS)):
+            row.attrib.update({"ht": str(min(height, 409)), "customHeight": "1"})
 
     def _copy(self, line: _Line, at: int) -> list[Any]:
         rows = [deepcopy(self.rows[line.source]) if line.source in self.rows else element("row")]
