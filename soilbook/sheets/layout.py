@@ -17,6 +17,7 @@ from soilbook.sheets.grids import Grid, Line, as_text
 from soilbook.sheets.labels import Label, column_keys, find_keys, first_label, read_label, split_unit
 from soilbook.sheets.programmes import PROGRAMME, id_key
 from soilbook.sheets.tables import PAN, drop_numbering, tidy_table
+from soilbook.sheets.titles import warn_of_title_units
 from soilbook.sheets.typed import Layout, TypedField, TypedTable, is_numeric
 from soilbook.sheets.unit_cells import join_unit_cell, with_unit_row
 from soilbook.sheets.values import ID_KEYS
@@ -294,4 +295,5 @@ def lay_out(grid: Grid, method: Method, start: Line) -> Layout:
     for table in walk.layout.tables:
         tidy_table(table, grid.merges, walk.layout)
     drop_numbering(walk.layout)
+    warn_of_title_units(grid, walk.layout)
     return walk.layout

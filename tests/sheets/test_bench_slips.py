@@ -41,3 +41,23 @@ def test_a_comma_in_a_description_is_named_as_the_cause(job):
 def test_an_unknown_key_of_the_letterhead_lists_the_known_ones(job):
     write(job.parent, {"laboratory.toml": 'phone = "555"'})
     assert "name, address, contact" in run("analyse", job, status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("title", "label", "warned"),
+    [
+        ("Masses in kg", "tare mass", True),
+        ("Pesées (en kg)", "tare mass", True),
+        ("Units: lb", "tare mass", True),
+        ("Masses in g", "tare mass", False),
+        ("Depths in m", "tare mass", False),
+        ("Dried in oven, 2 kg sample", "tare mass", False),
+        ("Masses in kg", "tare mass (g)", False),
+    ],
+)
+@pytest.mark.parametrize("form", ["{title}\nmethod,water-content\n{table}", "method,water-content\n{title}\n{table}"])
+def test_a_unit_in_a_title_is_not_dropped_in_silence(form, title, label, warned):
+    table = f"{label},tare and wet mass (g),tare and dry mass (g)\n10,130,110"
+    result = analyse(form.format(title=f'"{title}"', table=table))
+    assert result.get("water_content") == pytest.approx(20)
+    assert warnings(result) == ({"unit_in_title"} if warned else set())
