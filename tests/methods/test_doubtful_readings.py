@@ -125,6 +125,9 @@ def test_a_sedimentation_specimen_that_is_half_described_warns(fields, expected)
         ("method,relative-density\nmin dry density,1350\n", "max_void_ratio", 1),
         ("method,particle-size\nhydrometer,151H\n", "specific_gravity_factor", 2.7 / 1.7),
         ("method,sand-cone\ndry density,1800\n", "specific_gravity", 2.7),
+        ("method,phase-relations\ndry density,1800\nwater content,10\n", "degree_of_saturation", 54),
+        ("method,oedometer\ninitial dry density,1800\n", "initial_void_ratio", 0.5),
+        ("method,permeability\nhydraulic conductivity,1e-5\ndry density,1800\n", "void_ratio", 0.5),
     ],
 )
 def test_a_particle_density_stands_for_the_specific_gravity(sheet, key, expected):

@@ -1,5 +1,6 @@
 """The incremental-loading oedometer test (ASTM D2435, ISO 17892-5)."""
 
+from soilbook.methods import soil
 from soilbook.methods.consolidation import increments, indices, logs, rates, readings, specimen
 from soilbook.methods.weighings import WEIGHINGS, weighings
 from soilbook.rules import Method
@@ -11,6 +12,7 @@ method = Method(
         "specimen_diameter",
         "specimen_height",
         "specific_gravity",
+        "particle_density",
         "ring_mass",
         "ring_and_wet_mass",
         *WEIGHINGS,
@@ -53,6 +55,7 @@ method = Method(
     headline=("initial_void_ratio", "compression_index", "preconsolidation_stress", "coefficient_of_consolidation"),
     channels=("increment", "vertical_stress", "void_ratio", "vertical_strain", "time", *logs.GAUGES),
 )
+method.formula(soil.specific_gravity, fallback=True)
 
 for part in (readings, specimen, increments, rates, indices):
     part.add_to(method)

@@ -29,6 +29,7 @@ method = Method(
         "outflow_standpipe_area",
         "dry_mass",
         "specific_gravity",
+        "particle_density",
         "porosity",
         "d10",
     ),
@@ -40,6 +41,7 @@ method = Method(
 method.formula(soil.specimen_area)
 method.formula(soil.specimen_volume)
 method.formula(soil.density, gives="dry_density", using={"mass": "dry_mass", "volume": "specimen_volume"})
+method.formula(soil.specific_gravity, fallback=True)
 method.formula(soil.void_ratio)
 method.formula(soil.specimen_area, gives="standpipe_area", using={"specimen_diameter": "standpipe_diameter"})
 

@@ -15,25 +15,32 @@ MEASURABLE = ("specific_gravity", "water_content", "bulk_density", "dry_density"
 
 method = Method(
     "phase-relations",
-    fields=("wet_mass", "dry_mass", "specimen_diameter", "specimen_height", "specimen_volume", *phases.EQUATIONS),
+    fields=(
+        "wet_mass",
+        "dry_mass",
+        "specimen_diameter",
+        "specimen_height",
+        "specimen_volume",
+        "particle_density",
+        *phases.EQUATIONS,
+    ),
     headline=("water_content", "bulk_density", "dry_density", "void_ratio", "degree_of_saturation"),
 )
 method.formula(soil.specimen_area)
 method.formula(soil.specimen_volume)
-
-
 method.formula(soil.water_content)
-
-
+method.formula(soil.specific_gravity)
 method.formula(soil.density, gives="bulk_density", using={"mass": "wet_mass", "volume": "specimen_volume"})
 method.formula(soil.density, gives="dry_density", using={"mass": "dry_mass", "volume": "specimen_volume"})
 
 
-def _known(typed: Mapping[str, Value], wet: Value, dry: Value, volume: Value) -> dict[str, Value]:
-    """The phase quantities that a sheet types or links, and those that its masses and volume stand for."""
+def _known(typed: Mapping[str, Value], wet: Value, dry: Value, volume: Value, grains: Value) -> dict[str, Value]:
+    """The phase quantities that a sheet types or links, and those that its masses, volume and grains stand for."""
     known = {key: typed[key] for key in phases.EQUATIONS if typed.get(key) is not None}
     if wet is not None and dry is not None:
         known.setdefault("water_content", soil.water_content(wet, dry))
+    if grains is not None:
+        known.setdefault("specific_gravity", soil.specific_gravity(grains))
     for key, mass in (("bulk_density", wet), ("dry_density", dry)):
         if mass is not None and volume is not None:
             known.setdefault(key, soil.density(mass, volume))
@@ -56,9 +63,10 @@ def basis(
     wet_mass: Value | None = None,
     dry_mass: Value | None = None,
     specimen_volume: Value | None = None,
+    particle_density: Value | None = None,
     **typed: Given,
 ) -> Basis:
-    known = _known(typed, wet_mass, dry_mass, specimen_volume)
+    known = _known(typed, wet_mass, dry_mass, specimen_volume, particle_density)
     kept = {key: phases.EQUATIONS[key](known[key]) for key in phases.independent(known)}
     return Basis(known, kept, phases.fixed([*kept.values()]))
 
@@ -71,10 +79,11 @@ def state(
     wet_mass: Value | None = None,
     dry_mass: Value | None = None,
     specimen_volume: Value | None = None,
+    particle_density: Value | None = None,
     **typed: Given,
 ) -> dict[str, Value]:
     """Solved from the first three independent quantities, as a mass of grains and volumes of voids and water."""
-    known = _known(typed, wet_mass, dry_mass, specimen_volume)
+    known = _known(typed, wet_mass, dry_mass, specimen_volume, particle_density)
     equations = [phases.EQUATIONS[key](known[key]) for key in basis.kept]
     solved = phases.solve([*equations, *phases.padding([*basis.kept.values()], phases.STAND_INS[0])])
     return {key: phases.QUANTITIES[key](solved) for key in basis.fixed}
