@@ -135,6 +135,14 @@ def test_peak_and_final_strength_are_kept_apart(tmp_path):
         assert sorted(line.numbers for line in compare(store, Selection(), ["friction_angle"]).lines) == [[31], [38]]
 
 
+def test_soaked_and_unsoaked_bearing_ratios_are_kept_apart(tmp_path):
+    tests = "method,cbr\n\ntest,soaking condition,swell,california bearing ratio\n"
+    tests += "A,soaked,,4\nB,,1.2,6\nC,unsoaked,,30\nD,,,12"
+    with closing(stored(write(tmp_path, {"job/C.csv": tests}))) as store:
+        lines = compare(store, Selection(), ["california_bearing_ratio"]).lines
+        assert sorted(line.numbers for line in lines) == [[4, 6], [12], [30]]
+
+
 def test_shear_modes_are_pooled_only_once_corrected_to_the_field():
     def pools(key):
         found = compare(example_store(), Selection(("ishihara-1980", "wijewickreme-2005", "poncelet-2012")), [key])

@@ -12,7 +12,7 @@ from soilbook.methods.selection import last
 from soilbook.methods.standards import BS, family
 from soilbook.methods.strength.readings import READINGS, Position, add_ring
 from soilbook.methods.weighings import WEIGHINGS, add_net_mass, add_water_content
-from soilbook.rules import Column, Given, Method, NoResult, Notice, Refusal, Value
+from soilbook.rules import Column, Given, Method, NoResult, Notice, Refusal, Unlike, Value
 
 SOAKING = "soaking"
 PENETRATIONS = {"ASTM": (2.54, 5.08), "EN": (2.5, 5.0)}  # mm
@@ -40,7 +40,7 @@ method = Method(
         READINGS: ("penetration", "axial_force", "ring_reading", "plunger_stress"),
         SOAKING: ("time", "swell_reading"),
     },
-    options={"reference": ("ASTM", "EN")},
+    options={"reference": ("ASTM", "EN"), "soaking_condition": ("soaked", "unsoaked")},
     defaults={"plunger_area": 19.35, "ring_zero": 0},
     needs=(
         "readings.penetration",
@@ -50,6 +50,7 @@ method = Method(
         "california_bearing_ratio",
     ),
     headline=("california_bearing_ratio", "bearing_ratio_at_2_5_mm", "bearing_ratio_at_5_mm", "swell"),
+    unlike=(Unlike("soaking_condition"),),
 )
 
 
@@ -196,6 +197,12 @@ def swell(swell_reading: Value, readings: Column, specimen_height: Value) -> Val
 
 
 method.formula(last, over=SOAKING, gives="swell", using={"values": "swell"})
+
+
+@method.step(fallback=True)
+def soaking_condition(swell: Value) -> str:
+    """A sheet with no swell does not prove the opposite."""
+    return "soaked"
 
 
 # Checks
