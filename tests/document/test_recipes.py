@@ -141,6 +141,17 @@ def test_an_axis_that_several_quantities_share_can_be_named():
     assert view(plot)[0].y.label == "Moisture (%)"
 
 
+def test_each_stage_of_a_triaxial_test_is_drawn_against_depth():
+    sheet = "method,triaxial\nsample,A2\ntest type,UU\n"
+    sheet += "stage,cell pressure,deviator stress at failure\n1,50,80\n2,100,90"
+    (chart,) = (
+        it
+        for it in view('show = "depth"\nquantities = "undrained_shear_strength"', **{"T.csv": sheet})
+        if isinstance(it, Chart)
+    )
+    assert points(chart) == {"": [(40, 4), (45, 4)]}
+
+
 def test_a_cross_plot_takes_a_row_of_a_table(tmp_path):
     """Table 5.3 of Archambault-Alwin (2017): a factor of 1.55 at magnitude 5.5, on the curve at 100 kPa."""
     plot = """

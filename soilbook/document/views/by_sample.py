@@ -121,7 +121,7 @@ class _Summary:
         kinds |= {field for field in ("deviations", "subcontractor") if result.sheet.text(field)}
         kinds |= {"interpretation"} if result.method.interpretation else set()
         kinds |= {"derived"} if result.reported and origin == "computed" and key not in _CONDITIONS else set()
-        kinds |= {"unchecked"} if any(note.key == "nothing_recomputed" for note in result.notes) else set()
+        kinds |= {"unchecked"} if self._record(result).unchecked else set()
         return "".join(say(f"mark_{kind}", self.lang) for kind in MARKS if kind in kinds)
 
     def cell(self, record: Record, key: str) -> Cell:

@@ -60,6 +60,11 @@ class Record:
     def excluded(self) -> bool:
         return self.result.excluded or bool(self.table and not self.result.table(self.table).used[self.row])
 
+    @property
+    def unchecked(self) -> bool:
+        """Whether it holds another producer's values, which its method would have refused."""
+        return any(note.key == "nothing_recomputed" for note in self.result.notes)
+
     def stages(self) -> list["Record"]:
         """A multistage triaxial test has its strengths by stage, and none of its own."""
         count = len(self.result.table("stages")) if self.result.method_name == "triaxial" else 0
