@@ -322,6 +322,21 @@ def test_a_size_that_its_own_curve_contradicts_feeds_nothing():
     assert "ags_kept_as_tag" in warnings(result)
 
 
+@pytest.mark.parametrize(("final", "minor", "doubted"), [(304, 96, False), (0, 100, True), (150, 100, True)])
+def test_a_drained_test_far_from_its_back_pressure_rests_on_that_pressure(final, minor, doubted):
+    stage = laboratory("TRET", "CELL,PWPI,DEVF,PWPF", "kPa,kPa,kPa,kPa", f"400,300,200,{final}")
+    result = imported(laboratory("TREG", "TYPE", "", "CD"), stage)["TREG"]
+    assert result.get("minor_effective_stress_at_failure") == minor
+    assert ("ags_kept_as_tag" in warnings(result), "TRET_PWPF (kPa)" in result.sheet.tags) == (doubted, doubted)
+
+
+def test_an_ags3_way_of_remoulding_is_no_standard():
+    text = '"**CBRG"\n"*HOLE_ID","*CBRG_METH"\n"A","Heavy"\n\n"**CBRT"\n"*HOLE_ID","*CBRT_TOP"\n"A","5"\n'
+    (result,) = analyse_files({"old.ags": text.encode()}).values()
+    assert result.sheet.tags["specimen preparation"].value == "Heavy"
+    assert result.get("standard") != "Heavy"
+
+
 def test_decimal_commas_a_worded_date_and_lines_in_two_encodings():
     text = group("IDEN", "LOCA_ID,IDEN_DPTH,IDEN_DATE,IDEN_IDEN,IDEN_REM", ",m,,Mg/m³,", "A,0;50,03 OCT 2020,1;925,@")
     (result,) = analyse_files({"a.ags": text.replace(";", ",").encode().replace(b"@", "é".encode("cp1252"))}).values()

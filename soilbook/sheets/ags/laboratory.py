@@ -29,6 +29,9 @@ from soilbook.sheets.model import Cell, Link, Row, Sheet
 from soilbook.sheets.values import says_non_plastic
 
 _FAR_FROM_CURVE = 10  # points of percent passing, which no rounding or way to interpolate explains
+_PRESSURES = ("cell_pressure", "back_pressure", "pore_pressure_at_failure")
+# An excess pore pressure that no drained test has: in kPa, and as a share of the consolidation stress.
+_LEAST_UNDRAINED, _UNDRAINED_SHARE = 10, 0.2
 
 
 @dataclass
@@ -230,6 +233,25 @@ def _specimens(test: Test) -> list[list[Line]]:
     return [[line, *(other for other in test.children if other not in sheared)] for line in sheared]
 
 
+def _check_drained(values: Values, rows: list[Row]) -> None:
+    """A drained test ends at its back pressure. Producers have put σ'1, or an excess of 0, under TRET_PWPF."""
+    if not (kind := values.fields.get("test_type")) or kind.value != "CD":
+        return
+    doubted = []
+    for row in rows:
+        pressures = [row[key].value for key in _PRESSURES if key in row]
+        if len(numbers := [it for it in pressures if isinstance(it, float)]) == len(_PRESSURES):
+            cell, back, final = numbers
+            if abs(final - back) > max(_LEAST_UNDRAINED, _UNDRAINED_SHARE * (cell - back)):
+                doubted.append((row, Notice("ags_not_drained", back=back, final=final)))
+    if doubted:  # then the heading means something else in every stage
+        first, reason = doubted[0]
+        place = first[_PRESSURES[-1]].place
+        cells = (cell for row in rows if (cell := row.pop(_PRESSURES[-1], None)))
+        values.tags |= pooled_tags(Values(tags={"TRET_PWPF (kPa)": cell}) for cell in cells)
+        values.warnings.append(Notice("ags_kept_as_tag", place=place, heading="TRET_PWPF", reason=reason))
+
+
 def _triaxial(test: Test) -> Iterator[Sheet]:
     if test.kind.group == "TRIG" and "TRIG_TYPE" not in test.line.entries:
         test.values.fields["test_type"] = test.cell("UU")
@@ -239,6 +261,7 @@ def _triaxial(test: Test) -> Iterator[Sheet]:
         for line, row in zip(lines, rows, strict=True):
             if row and (stage := line.entries.get(f"{test.kind.child}_TESN")):
                 row["stage"] = text_cell(stage)
+        _check_drained(values, rows)
         stages = _measured(rows)
         if len(stages) == 1:
             stages[0].pop("stage", None)

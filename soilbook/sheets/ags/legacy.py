@@ -67,6 +67,8 @@ def modernised(old: Groups) -> Groups:
     _split_triaxial_tests(old.pop("TRIG", []), old.pop("TRIX", []), groups)
     for line in old.pop("CLSS", []):
         _split_index_tests(line, groups)
+    for line in (line for line in old.get("CBRG", []) if "CBRG_METH" in line.entries):
+        line.entries["SPEC_PREP"] = line.entries.pop("CBRG_METH")  # how it was remoulded, not yet a standard
     for group, lines in old.items():
         name = _RENAMED.get(group, group)
         groups.setdefault(name, []).extend(_renamed(line, group, name) for line in lines)
