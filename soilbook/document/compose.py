@@ -100,6 +100,8 @@ class Composer:
                 chosen += self._selected(name, item.selection)
         if not (chosen := [result for result in chosen if item.excluded or not result.excluded]):
             raise NoResult(absent[0] if absent else "view_no_tests")
+        if self.narrowed and not any(result.sheet.programme in self.own for result in chosen):
+            raise NoResult("view_no_tests")  # other programmes' tests alone are not what was asked for
         self.used |= {result.sheet.id: result for result in chosen}
         return sorted(chosen, key=partial(_listed_at, item.selection))
 

@@ -188,6 +188,12 @@ def test_a_view_draws_on_other_programmes(tmp_path):
     assert words(grid) == [["malartic-2016", "GS-MEAN", "2.71"], ["phosphogypsum-1985", "GS-GYPSUM", "2.51"]]
 
 
+def test_a_report_narrowed_to_one_test_leaves_out_the_views_of_other_programmes():
+    report = compose(example_store(), "malartic-2016", selection=Selection(tests=("MP-B3-C13",)))
+    assert {programme for programme, _ in report.results} == {"malartic-2016"}
+    assert [page.name for page in report.pages() if page.test] == ["MP-B3-C13"]
+
+
 def test_results_stand_against_depth_by_borehole():
     first, second, *_ = view('show = "depth"\nquantities = [["water_content", "plasticity_index"]]')
     assert (first.title, second.title) == ("BH1", "BH2")
