@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from soilbook.methods.constants import NOISE
 from soilbook.rules import Column, Refusal, Value
 
 
@@ -35,7 +36,9 @@ def fit(x: Column, y: Column, kind: str) -> Fitted:
         level = curve.derivative().roots(extrapolate=False)
     else:
         curve = np.polynomial.Polynomial.fit(x, y, 3 if kind == "cubic" else 2)
-        roots = curve.deriv().roots()
+        slope = curve.deriv()
+        # A cubic term that is only float noise would put a root far away, and spoil the one that matters.
+        roots = slope.trim(NOISE * np.abs(slope.coef).max()).roots()
         level = roots[np.isreal(roots)].real
     candidates = np.array([x[0], x[-1], *level[(level > x[0]) & (level < x[-1])]])
     best = int(np.argmax(curve(candidates)))
