@@ -190,7 +190,10 @@ def test_a_view_draws_on_other_programmes(tmp_path):
 
 def test_a_report_narrowed_to_one_test_leaves_out_the_views_of_other_programmes():
     report = compose(example_store(), "malartic-2016", selection=Selection(tests=("MP-B3-C13",)))
-    assert {programme for programme, _ in report.results} == {"malartic-2016"}
+    # It is compared with Contreras's Proctor test. Annex A holds published values alone.
+    assert {programme for programme, _ in report.results} == {"malartic-2016", "contreras-2013"}
+    assert "Annexe A" not in [section.label for section in report.sections]
+    assert "Annexe D" in [section.label for section in report.sections]
     assert [page.name for page in report.pages() if page.test] == ["MP-B3-C13"]
 
 

@@ -247,8 +247,8 @@ def _check_drained(values: Values, rows: list[Row]) -> None:
     if doubted:  # then the heading means something else in every stage
         first, reason = doubted[0]
         place = first[_PRESSURES[-1]].place
-        cells = (cell for row in rows if (cell := row.pop(_PRESSURES[-1], None)))
-        values.tags |= pooled_tags(Values(tags={"TRET_PWPF (kPa)": cell}) for cell in cells)
+        cells = [row.pop(_PRESSURES[-1]) for row in rows if _PRESSURES[-1] in row]
+        values.tags |= pooled_tags(Values(tags={"TRET_PWPF (kPa)": it}) for it in cells)
         values.warnings.append(Notice("ags_kept_as_tag", place=place, heading="TRET_PWPF", reason=reason))
 
 
