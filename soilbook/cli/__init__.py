@@ -1,5 +1,7 @@
 """The command line. Each command is the module of its name, imported only when it is used."""
 
+import atexit
+import gc
 import os
 import pkgutil
 import sys
@@ -52,6 +54,7 @@ def cli() -> None:
 
 def main() -> None:
     collect_garbage_seldom()
+    atexit.register(gc.freeze)  # or Python takes a third of a second to free a report's objects one by one
     # Windows would otherwise write redirected output in its own code page.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -160,8 +160,20 @@ def _frame(content: bytes, offset: int, layout: _Layout, **options: Any) -> "Dat
     return frame
 
 
+def _short_table(content: bytes, offset: int, layout: _Layout) -> Body | None:
+    """Of numbers alone. numpy reads it in less time than pandas takes to load."""
+    if len(content) > _HEAD_BYTES or layout.numbers.marks - {"."}:
+        return None
+    lines = content[offset:].decode().removesuffix("\n").split("\n")
+    try:
+        table = np.loadtxt(lines, delimiter=layout.delimiter.strip(SPACES) or None, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    return (list(table.T.copy()), []) if table.shape == (len(lines), layout.width) else None
+
+
 def _parse_quickly(content: bytes, offset: int, layout: _Layout) -> Body | None:
-    """With the C parser of pandas. None for what it cannot read line for line."""
+    """With the C parser of numpy or pandas. None for what they cannot read line for line."""
     spaced = layout.delimiter == SPACES
     first = split(content[offset : offset + _HEAD_BYTES].partition(b"\n")[0].decode(errors="replace"), layout.delimiter)
     if len(first) > layout.width or (spaced and (layout.stamped or _has_touching_numbers(content, offset))):
@@ -169,6 +181,8 @@ def _parse_quickly(content: bytes, offset: int, layout: _Layout) -> Body | None:
     # Most records are numbers and nothing else, which is quicker to assume than to find out.
     last = split(content[content.rfind(b"\n", 0, -1) + 1 :].decode().rstrip("\n"), layout.delimiter)
     all_numbers = all(len(cells) == layout.width and all(map(is_number, cells)) for cells in (first, last))
+    if all_numbers and (body := _short_table(content, offset, layout)):
+        return body
     frame = _frame(content, offset, layout, dtype=float, na_filter=False) if all_numbers else None
     if frame is None and (frame := _frame(content, offset, layout, skipinitialspace=True)) is None:
         return None
