@@ -143,6 +143,14 @@ def test_a_producers_d30_that_is_its_d10_is_not_built_on():
     assert 0.063 < result.get("d30") < 0.245  # where 15 % and 50 % pass
 
 
+def test_drained_envelopes_match_the_producers_though_its_pore_pressures_are_stresses():
+    envelopes = [it for it in results("F6102").values() if it.method_name == "shear-envelope"]
+    assert len(envelopes) == 4
+    for envelope in envelopes:
+        for key in ("friction_angle", "cohesion"):  # which the producer gives as whole numbers
+            assert envelope.computed(key) == pytest.approx(envelope.get(key), abs=0.7)
+
+
 def test_the_two_broken_lines_of_the_offshore_file_are_named():
     (programme,) = batch("Data_AGS4").programmes
     assert sorted(it.place.row for it in programme.warnings if "line" in it.text()[:10]) == [90, 278]
