@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -30,7 +30,7 @@ class Leaf:
     names: list[tuple[str, str]] = field(default_factory=list)  # of the pages that start here, with their titles
 
 
-def _laid_out(jobs: list[partial[bytes]], progress: Progress | None = None) -> list[pikepdf.Pdf]:
+def _laid_out(jobs: list[partial[bytes]], progress: Progress | None = None) -> list[bytes]:
     """From the cache, or else from the workers, which start on the first that is missing while the rest are sought."""
     names: list[str] = []
     done: dict[str, bytes] = {}
@@ -48,7 +48,14 @@ def _laid_out(jobs: list[partial[bytes]], progress: Progress | None = None) -> l
         done[name] = content
         if progress:
             progress(len(done), len(jobs))
-    return [pikepdf.open(io.BytesIO(done[name])) for name in names]
+    return [done[name] for name in names]
+
+
+def _opened(contents: list[bytes]) -> Iterator[pikepdf.Pdf]:
+    """One at a time: a thousand open together take 400 MB. pikepdf copies a stream's data with it."""
+    for content in contents:
+        with pikepdf.open(io.BytesIO(content)) as file:
+            yield file
 
 
 def _has_shading(part: Part) -> bool:
@@ -56,7 +63,7 @@ def _has_shading(part: Part) -> bool:
     return any(cell.role == "computed" for grid in grids for row in grid.rows for cell in row)
 
 
-def _leaves(report: Report, files: list[pikepdf.Pdf]) -> list[Leaf]:
+def _leaves(report: Report, files: Iterable[pikepdf.Pdf]) -> list[Leaf]:
     leaves = []
     placed = [(section, part) for section in report.sections for part in section.parts]
     for (section, part), file in zip(placed, files, strict=True):
@@ -81,7 +88,8 @@ def _frame(report: Report, leaves: list[Leaf]) -> pikepdf.Pdf:
     values: dict[str, Any] = {"report": report, "leaves": leaves, "paper": Paper.named(report.paper)}
     for _ in range(3):
         html = fill("frame.html", report.lang, colour=report.colour, front=front, **values)
-        (frame,) = _laid_out([partial(html_pdf, html, report.colour)])
+        (content,) = _laid_out([partial(html_pdf, html, report.colour)])
+        frame = pikepdf.open(io.BytesIO(content))
         if front == (front := len(frame.pages) - len(leaves)):
             break
     return frame
@@ -97,12 +105,12 @@ def _as_form(page: pikepdf.Page) -> pikepdf.Object:
 
 def pdf_report(report: Report, progress: Progress | None = None) -> bytes:
     parts = [part for section in report.sections for part in section.parts]
-    # pikepdf reads from each file until the whole is saved, so all stay open.
     files = _laid_out([partial(part_pdf, part, report.lang, report.paper, report.colour) for part in parts], progress)
-    whole = _frame(report, _leaves(report, files))
+    leaves = _leaves(report, _opened(files))
+    whole = _frame(report, leaves)
     cache.trim()
-    pages = [page for file in files for page in file.pages]
-    for leaf, page in zip(list(whole.pages)[-len(pages) :], pages, strict=True):
+    pages = (page for file in _opened(files) for page in file.pages)
+    for leaf, page in zip(list(whole.pages)[-len(leaves) :], pages, strict=True):
         leaf.add_underlay(whole.copy_foreign(_as_form(page)), pikepdf.Rectangle(leaf.mediabox))
     if report.first_page:
         # So that a viewer counts pages as they are printed.
