@@ -1,8 +1,9 @@
 """Finds each quantity on demand: the sheet first, then its rules in written order, then its default."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,10 +25,16 @@ class Outcome:
     derived: Derived | None = None
     reasons: dict[int | None, Notice] = field(default_factory=dict)
     merit: float = 0.0  # how near it came, to choose which rule's reason is given
-    consulted: set[Node] = field(default_factory=set)
+    consulted: Set[Node] = frozenset()
 
 
 Run = Callable[["Resolver", Rule], Outcome]
+
+
+@lru_cache(maxsize=8192)
+def _shared(nodes: frozenset[Node]) -> frozenset[Node]:
+    """Tests of one method consult the same quantities, and a copy for each took a third of a result's memory."""
+    return nodes
 
 
 class Resolver:
@@ -74,7 +81,7 @@ class Resolver:
             consulted: set[Node] = set()
             with self._opening(rule, None, consulted) as settled:
                 outcome = self.run(self, rule)
-            outcome.consulted = consulted
+            outcome.consulted = _shared(frozenset(consulted))
             if settled[0]:
                 self.outcomes[rule] = outcome
         self._trail[-1] |= outcome.consulted
@@ -146,6 +153,7 @@ class Resolver:
                     series.put(0, default, Default())
             elif default is not None and not self.method.has(WHOLE_TEST, node[1]):
                 series.fill(default, np.ones(len(series.made), bool), Default())
+        series.consulted = _shared(frozenset(consulted))
         if settled[0] or series.complete:
             self.series[node] = series
         return series

@@ -1,6 +1,7 @@
 """The values of one quantity down one table, each with how it came about. The whole test is a table of one row."""
 
 import math
+from collections.abc import Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -46,7 +47,7 @@ class Series:
     made: NDArray[Any]  # a Provenance for each value, None for a blank
     words: dict[int, Span | str] = field(default_factory=dict)  # ranges, bounds and words among numbers
     reasons: dict[int | None, Notice] = field(default_factory=dict)  # why a row (None: any) is blank
-    consulted: set[Node] = field(default_factory=set)  # all that was asked for on the way, found or not
+    consulted: Set[Node] = frozenset()  # all that was asked for on the way, found or not
 
     @classmethod
     def blank(cls, size: int, numeric: bool) -> "Series":
