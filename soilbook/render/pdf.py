@@ -52,7 +52,7 @@ def _laid_out(jobs: list[partial[bytes]], progress: Progress | None = None) -> l
 
 
 def _opened(contents: list[bytes]) -> Iterator[pikepdf.Pdf]:
-    """One at a time: a thousand open together take 400 MB. pikepdf copies a stream's data with it."""
+    """One at a time: a thousand open together take hundreds of MB. pikepdf copies a stream's data with it."""
     for content in contents:
         with pikepdf.open(io.BytesIO(content)) as file:
             yield file
