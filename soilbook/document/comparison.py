@@ -12,7 +12,6 @@ from soilbook.document.cells import Shown
 from soilbook.document.compose import Composer
 from soilbook.document.pages import Pages
 from soilbook.document.recipes import Item, Recipe, read_recipe
-from soilbook.document.templating import environment
 from soilbook.document.views.statistics import Statistics
 from soilbook.glossary import say
 from soilbook.notices import Refusal
@@ -55,7 +54,7 @@ def compose_comparison(
     languages = {str(store.programme(name).fields.get("language", "en")) for name in names}
     lang = lang or (languages.pop() if len(languages) == 1 else "en")
     asked = _with_quantities(read_recipe(recipe or DEFAULT, Programme(""), lang), keys)
-    pages = Pages(Programme(""), environment(asked.templates), lang, asked.for_client, asked.precision)
+    pages = Pages(Programme(""), asked.templates, lang, asked.for_client, asked.precision)
     composer = Composer(store, asked, pages, selection, names)
     if not (sections := composer.sections()):
         raise Refusal("compare_nothing")

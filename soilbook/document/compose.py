@@ -13,7 +13,6 @@ from soilbook.document.flow import Flow, named, paragraphs
 from soilbook.document.pages import Pages, method_title
 from soilbook.document.recipes import Item, Recipe, SectionAsked, read_recipe
 from soilbook.document.summary import summary_page
-from soilbook.document.templating import environment
 from soilbook.document.views.columns import Setting, natural
 from soilbook.glossary import quantity, say
 from soilbook.glossary.messages import messages
@@ -201,7 +200,7 @@ def compose(
     programme = store.programme(name)
     lang = lang or str(programme.fields.get("language", "en"))
     asked = read_recipe(recipe, programme, lang)
-    pages = page_maker(programme, environment(asked.templates), lang, asked.for_client, asked.precision)
+    pages = page_maker(programme, asked.templates, lang, asked.for_client, asked.precision)
     composer = Composer(store, asked, pages, selection, [name])
     if not (sections := composer.sections()):
         raise Refusal("nothing_to_report", programme=name)

@@ -10,9 +10,8 @@ from soilbook.document.calls import Heading, page_calls
 from soilbook.document.cells import Shown
 from soilbook.document.client.rounding import standard_precision
 from soilbook.document.notes import Notes
-from soilbook.document.sandbox import Sandbox
 from soilbook.document.tables import Tables
-from soilbook.document.templating import run_template
+from soilbook.document.templating import OwnTemplates, environment, run_template
 from soilbook.glossary import Precision, quantity, say, show
 from soilbook.glossary.messages import messages
 
@@ -48,7 +47,7 @@ class Pages:
     """Makes the pages of one report."""
 
     programme: Programme
-    templates: Sandbox
+    templates: OwnTemplates
     lang: str
     for_client: bool = False
     precision: Mapping[str, Precision] = field(default_factory=dict)
@@ -101,7 +100,7 @@ class Pages:
         notes = None if result.error else Notes(result, self.lang, for_client=self.for_client)
         tables = Tables(result, self.lang, notes, self.precision_of(result))
         name = ".".join(filter(None, (f"methods/{sheet.method}", variant, "jinja")))
-        body = run_template(self.templates, name, page_calls(tables, heading)) if notes else ()
+        body = run_template(environment(self.templates), name, page_calls(tables, heading)) if notes else ()
         blocks = (
             *self._identification(tables, heading),
             *self._status(result, retest),

@@ -23,6 +23,8 @@ from soilbook.document.sandbox import TEMPLATE_FAULTS, Sandbox
 from soilbook.installation import folder
 from soilbook.notices import Notice, Place, Refusal, suggestion
 
+OwnTemplates = tuple[tuple[str, str], ...]  # the user's, each with its name; they win over soilbook's
+
 _blocks: ContextVar[list[Block]] = ContextVar("blocks")
 _TOKEN = re.compile("\x00([0-9]+)\x00")
 
@@ -53,24 +55,12 @@ def _finalize(value: Any) -> Any:
     return "".join(f"\x00{number}\x00" for number in range(first, len(found)))
 
 
-class _PageTemplates(Sandbox):
-    def __init__(self, own: tuple[tuple[str, str], ...]) -> None:
-        loader = ChoiceLoader([DictLoader(dict(own)), FileSystemLoader(folder("templates"))])
-        extensions = ["jinja2.ext.do"]
-        super().__init__(
-            loader=loader, undefined=StrictUndefined, finalize=_finalize, extensions=extensions, auto_reload=False
-        )
-        self._own = own
-
-    def __repr__(self) -> str:
-        """The cache names a page after it."""
-        return f"environment({self._own!r})"
-
-
 @cache
-def environment(own: tuple[tuple[str, str], ...] = ()) -> Sandbox:
-    """`own` holds the user's templates by name, which win over soilbook's."""
-    return _PageTemplates(own)
+def environment(own: OwnTemplates = ()) -> Sandbox:
+    loader = ChoiceLoader([DictLoader(dict(own)), FileSystemLoader(folder("templates"))])
+    return Sandbox(
+        loader=loader, undefined=StrictUndefined, finalize=_finalize, extensions=["jinja2.ext.do"], auto_reload=False
+    )
 
 
 def template_text(templates: Sandbox, name: str) -> str:

@@ -9,7 +9,6 @@ from soilbook.catalogue import overview
 from soilbook.document.blocks import Cell
 from soilbook.document.pages import Pages
 from soilbook.document.recipes import own_templates
-from soilbook.document.templating import environment
 from soilbook.render.html import fill
 from soilbook.render.look import Paper
 from soilbook.web.context import address_of, lang, store
@@ -26,7 +25,7 @@ def _href(cell: Cell) -> str:
 def sheet_html(result: Result, *, linked: bool = True) -> Markup:
     """With `linked`, each number leads to how it came about."""
     programme = store().programme(result.sheet.programme)
-    pages = Pages(programme, environment(own_templates(programme)), lang())
+    pages = Pages(programme, own_templates(programme), lang())
     page = pages.page(result, retest=overview.retest(store(), result.sheet.id))
     links: dict[str, Any] = {"anchors": {}, "href_of": _href if linked else lambda cell: ""}
     return Markup(fill("screen.html", lang(), paged=False, page=page, room=Paper.named("a4").text_width, **links))

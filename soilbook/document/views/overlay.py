@@ -12,7 +12,7 @@ from soilbook.analysis import Result
 from soilbook.document.blocks import Axis, Beside, Block, Chart, Series, walk
 from soilbook.document.charts import AxisAsked
 from soilbook.document.entries import Entry
-from soilbook.document.templating import template_text
+from soilbook.document.templating import environment, template_text
 from soilbook.document.views.arrangement import Arrangement
 from soilbook.document.views.columns import Column, Record, Setting, one_column
 from soilbook.document.views.cross_plot import caption_of, chart_notes, listed
@@ -102,7 +102,8 @@ class Overlay:
     def _check(self, records: Sequence[Record], drawn: set[str], setting: Setting) -> None:
         """A chart that its template names, but that these data do not give, is no slip."""
         methods = {record.result.method_name for record in records}
-        text = "".join(template_text(setting.pages.templates, f"methods/{name}.jinja") for name in methods)
+        templates = environment(setting.pages.templates)
+        text = "".join(template_text(templates, f"methods/{name}.jinja") for name in methods)
         known = drawn | set(re.findall(r'\bname="([\w-]+\w)"', text))
         for name in self.chart:
             if name not in known and f'"{name.rstrip(digits)}"' not in text:
